@@ -1,0 +1,1 @@
+"""Exact laws of random discrete copulas."""

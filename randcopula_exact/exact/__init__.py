@@ -1,0 +1,1 @@
+"""Stage 1: numbers coming in and going out, errors, limits and progress."""

@@ -1,0 +1,31 @@
+"""The errors we raise on purpose."""
+
+from flint import fmpz
+
+
+class RandCopulaError(ValueError):
+    """Base of every error raised on purpose. The message names the cause and the way out."""
+
+
+class TooLargeError(RandCopulaError):
+    """A request past a stated limit, refused before the work starts."""
+
+
+def excerpt(value: object, width: int = 40) -> str:
+    """A user's input, made short and harmless enough for a one-line message."""
+    try:
+        text = str(fmpz(value)) if type(value) is int else str(value)
+    except ValueError:  # holds an integer past the interpreter's digit limit
+        text = f"a very long {type(value).__name__}"
+    if len(text) > width:
+        text = f"{text[: width - 12]}...{text[-9:]}"
+    return visible(text)
+
+
+def quoted(value: object) -> str:
+    return f"'{excerpt(value)}'"
+
+
+def visible(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,76 @@
+"""Refusing work that is too large, from an estimate made before it starts.
+
+Estimates are integers (nanoseconds and bytes), because k! soon overflows a float. They are
+calibrated on the machine of docs/benchmarks.md but never read a clock, so a request is accepted or
+refused alike on every machine.
+"""
+
+import math
+from dataclasses import dataclass
+
+from .errors import TooLargeError
+
+SECOND = 10**9
+MEGABYTE = 10**6
+
+
+@dataclass(frozen=True)
+class Cost:
+    nanoseconds: int = 0
+    size: int = 0
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.nanoseconds + other.nanoseconds, self.size + other.size)
+
+    def within(self, limit: "Cost") -> bool:
+        return self.nanoseconds <= limit.nanoseconds and self.size <= limit.size
+
+    def require(self, what: str, instead: str, limit: "Cost | None" = None) -> None:
+        limit = limit or USUAL_LIMIT
+        if self.within(limit):
+            return
+        if self.size > limit.size:
+            need, allowed = describe_size(self.size), describe_size(limit.size)
+        else:
+            need = f"{describe_time(self.nanoseconds)} and {describe_size(self.size)}"
+            allowed = describe_time(limit.nanoseconds)
+        raise TooLargeError(
+            f"{what} is too large: it needs about {need} (the limit is {allowed}); {instead}"
+        )
+
+
+USUAL_LIMIT = Cost(60 * SECOND, 400 * MEGABYTE)
+
+
+def multiplication_time(bits: int, other_bits: int | None = None) -> int:
+    """Nanoseconds for one product of big integers, called from Python."""
+    short, long = sorted((bits // 64 + 1, (bits if other_bits is None else other_bits) // 64 + 1))
+    per_limb = min(1 + short // 2, 4 * math.isqrt(short), 22 * short.bit_length())
+    return 80 + long * per_limb
+
+
+def gcd_time(bits: int) -> int:
+    return (bits // 64 + 1).bit_length() * multiplication_time(bits)
+
+
+def binomial_bits(top: int, bottom: int) -> int:
+    """Roughly the length of binomial(top, bottom), erring upwards."""
+    bottom = min(bottom, top - bottom)
+    return 1 if bottom <= 0 else bottom * (top // bottom).bit_length() + bottom // 2
+
+
+def describe_size(size: int) -> str:
+    return _in_units(size, {"bytes": 1, "kB": 10**3, "MB": 10**6, "GB": 10**9, "TB": 10**12})
+
+
+def describe_time(nanoseconds: int) -> str:
+    units = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "years": 31557600}
+    return _in_units(nanoseconds // SECOND, units)
+
+
+def _in_units(amount: int, units: dict[str, int]) -> str:
+    names = list(units)
+    if amount >= 1000 * units[names[-1]]:
+        return f"10^{round(math.log10(amount))} {names[0]}"
+    name = next((name for name in reversed(names) if amount >= 2 * units[name]), names[0])
+    return f"{round(amount / units[name])} {name}"

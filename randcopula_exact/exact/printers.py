@@ -1,0 +1,74 @@
+"""SymPy's printers, with integers written by FLINT.
+
+Python refuses to write an integer of more than 4300 digits, and that limit is not ours to change.
+"""
+
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpz
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.mathematica import MCodePrinter
+from sympy.printing.repr import ReprPrinter
+from sympy.printing.str import StrPrinter
+
+
+def fraction_text(number: sympy.Rational) -> str:
+    return str(fmpz(number.p)) + ("" if number.q == 1 else f"/{fmpz(number.q)}")
+
+
+def fraction_latex(number: fmpq | sympy.Rational, command: str = "frac") -> str:
+    if number.q == 1:
+        return str(fmpz(number.p))
+    sign = "-" if number.p < 0 else ""
+    return rf"{sign}\{command}{{{abs(fmpz(number.p))}}}{{{fmpz(number.q)}}}"
+
+
+def fraction_source(number: fmpq | sympy.Rational) -> str:
+    """Python source that stays exact: a bare 1/3 would be a float."""
+    if number.q == 1:
+        return str(fmpz(number.p))
+    return f"Rational({fmpz(number.p)}, {fmpz(number.q)})"
+
+
+class Text(StrPrinter):  # type: ignore[misc]
+    printmethod = None  # the hooks of long values lead here, and must not be called back
+    _print_Rational = _print_Integer = staticmethod(fraction_text)
+
+
+class Source(Text):
+    _print_Rational = staticmethod(fraction_source)
+
+
+class Constructor(ReprPrinter):  # type: ignore[misc]
+    printmethod = None
+    _print_Rational = staticmethod(fraction_source)
+
+    def _print_Integer(self, number: sympy.Integer) -> str:
+        return f"Integer({fmpz(number.p)})"
+
+
+class Latex(LatexPrinter):  # type: ignore[misc]
+    printmethod = None
+    _print_Rational = staticmethod(fraction_latex)
+
+
+class Mathematica(MCodePrinter):  # type: ignore[misc]
+    printmethod = None
+    _print_Rational = _print_Integer = staticmethod(fraction_text)
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        mantissa, _, exponent = str(number).partition("e")
+        return mantissa + (f"*^{exponent.lstrip('+')}" if exponent else "")
+
+    def _print_Piecewise(self, expression: Any) -> str:
+        pieces = (f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expression.args)
+        return f"Piecewise[{{{', '.join(pieces)}}}]"
+
+    def _print_BooleanTrue(self, _: Any) -> str:
+        return "True"
+
+    def _print_Integral(self, expression: Any) -> str:
+        # Mathematica lists the outermost variable first, SymPy last.
+        parts = [expression.function, *reversed(expression.limits)]
+        return f"Inactive[Integrate][{', '.join(map(self._print, parts))}]"

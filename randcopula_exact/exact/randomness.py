@@ -1,0 +1,46 @@
+"""Seeds, sample sizes, and exactly weighted choices."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import TypeAlias
+
+import numpy as np
+
+from .errors import excerpt
+from .limits import Cost
+from .reading import Number, integer
+
+Seed: TypeAlias = "int | np.random.Generator | None"
+
+
+def generator_from(seed: Seed) -> "np.random.Generator":
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(integer(seed, "the seed (unless a NumPy Generator)", 0))
+
+
+def sample_size(size: Number | None, each: Cost) -> int:
+    count = 1 if size is None else integer(size, "size", 0)
+    Cost(count * each.nanoseconds, count * each.size).require(
+        f"a sample of size {excerpt(count)}", "draw fewer at a time, or use a smaller k"
+    )
+    return count
+
+
+def weighted_choices(
+    weights: Sequence[int], size: int, generator: "np.random.Generator"
+) -> list[int]:
+    """Indices with probabilities exactly in proportion to integer weights of any length."""
+    cumulative = list(accumulate(weights))
+    total = cumulative[-1]
+    if total < 2**63:
+        draws = generator.integers(total, size=size)
+        return list(np.searchsorted(np.array(cumulative), draws, side="right").tolist())
+    length = (total.bit_length() + 7) // 8
+    choices: list[int] = []
+    while len(choices) < size:
+        draw = int.from_bytes(generator.bytes(length)) >> (8 * length - total.bit_length())
+        if draw < total:
+            choices.append(bisect_right(cumulative, draw))
+    return choices
