@@ -1,0 +1,1 @@
+"""Stage 2: how many permutations give each value of a statistic."""

@@ -1,0 +1,90 @@
+"""The paper's sets L_ijl and their five classes (Proposition 3.2, proof of Theorem 5.1).
+
+A permutation is in L_ijl when exactly l of the rows 1..i go to the columns 1..j. The formulas take
+their `factorial` and `binomial` as arguments, so the verifier and the symbolic pmf run the very
+code that counts.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from flint import fmpz
+
+from ..exact.errors import excerpt
+from ..exact.limits import Cost, multiplication_time
+
+# For the classes 1..5, what the corners (i+1, j), (i, j+1) and (i+1, j+1) add to l.
+CORNER_STEPS = ((1, 1, 2), (1, 0, 1), (0, 1, 1), (0, 0, 0), (0, 0, 1))
+
+
+def require_factorial(k: int) -> None:
+    bits = k * k.bit_length()
+    Cost(80 * multiplication_time(bits), bits // 8).require(
+        f"k! for k = {excerpt(k)}", "use a formula in a symbolic k"
+    )
+
+
+def factorial(k: int) -> fmpz:
+    require_factorial(k)
+    return fmpz(1).rising(k)
+
+
+def binomial(top: int, bottom: int) -> fmpz:
+    if not 0 <= bottom <= top:
+        return fmpz(0)
+    bottom = min(bottom, top - bottom)
+    if top.bit_length() < 64:
+        return fmpz.bin_uiui(top, bottom)
+    return fmpz(top - bottom + 1).rising(bottom) // factorial(bottom)
+
+
+def level_size(
+    k: Any,
+    i: Any,
+    j: Any,
+    l: Any,
+    factorial: Callable[[Any], Any] = factorial,
+    binomial: Callable[[Any, Any], Any] = binomial,
+) -> Any:
+    """|L_ijl|: pick the j rows that go to the first j columns, then order both parts.
+
+    >>> [level_size(4, 2, 2, l) for l in range(3)]
+    [4, 16, 4]
+    """
+    choices = binomial(i, l) * binomial(k - i, j - l)
+    return choices * factorial(j) * factorial(k - j) if choices != 0 else choices
+
+
+def class_size(number: int, k: Any, i: Any, j: Any, l: Any, level: Any = level_size) -> Any:
+    """|L^number_ijl|: place row i+1 and column j+1, and a smaller L is left.
+
+    >>> [class_size(number, 4, 2, 2, 1) for number in range(1, 6)]
+    [4, 4, 4, 0, 4]
+    """
+    if number == 5:
+        return level(k - 1, i, j, l)
+    row_goes_low, column_from_low, _ = CORNER_STEPS[number - 1]
+    columns = j if row_goes_low else k - j - 1
+    rows = i if column_from_low else k - i - 1
+    if rows * columns == 0:
+        return rows * columns
+    return rows * columns * level(k - 2, i - column_from_low, j - row_goes_low, l)
+
+
+def level_range(k: int, i: int, j: int) -> range:
+    return range(max(0, i + j - k), min(i, j) + 1)
+
+
+def corner_counts(k: int, i: int, j: int) -> list[tuple[tuple[int, int, int, int], fmpz]]:
+    """How many permutations give each k * (C(i,j), C(i+1,j), C(i,j+1), C(i+1,j+1))."""
+    levels = level_range(k, i, j)
+    count, bits = 5 * (levels.stop - levels.start), k * k.bit_length()
+    Cost(count * 30 * multiplication_time(bits), count * bits // 8).require(
+        f"the joint law of a cell's corners for k = {excerpt(k)}", "use a smaller k"
+    )
+    return [
+        ((l, l + right, l + up, l + both), size)
+        for l in levels
+        for number, (right, up, both) in enumerate(CORNER_STEPS, start=1)
+        if (size := class_size(number, k, i, j, l))
+    ]

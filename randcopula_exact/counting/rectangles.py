@@ -1,0 +1,107 @@
+"""The mass that a permutation's checkerboard copula gives to a rectangle.
+
+That mass is (1/k) * sum of a_p * b_pi(p), where a_p is the share of row p inside the rectangle and
+b_q that of column q. At most two rows and two columns are cut. We place those one by one, as the
+paper's five classes do for one of each, and what is left is an L_ijl of a smaller k.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+from flint import fmpq, fmpz
+
+from ..exact.errors import excerpt
+from ..exact.limits import Cost, binomial_bits, multiplication_time
+from .levels import binomial, level_range
+from .mesh import split_at_mesh
+from .tally import Tally
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """The rows, or the columns, that are not placed yet."""
+
+    inside: int
+    outside: int
+    cut: tuple[fmpq, ...]
+
+    @classmethod
+    def between(cls, k: int, start: fmpq, stop: fmpq) -> Self:
+        (first, before), (last, after) = split_at_mesh(k, start), split_at_mesh(k, stop)
+        if first == last:
+            inside, shares = 0, [after - before]
+        elif before == 0:
+            inside, shares = last - first, [after]
+        else:
+            inside, shares = last - first - 1, [1 - before, after]
+        cut = tuple(share for share in shares if share)
+        return cls(inside, k - inside - len(cut), cut)
+
+    def picks(self) -> Iterator[tuple[int, fmpq, Self]]:
+        """Each kind of line: how many there are, their share, and the lines left."""
+        if self.inside:
+            yield self.inside, fmpq(1), replace(self, inside=self.inside - 1)
+        if self.outside:
+            yield self.outside, fmpq(0), replace(self, outside=self.outside - 1)
+        for index, share in enumerate(self.cut):
+            yield 1, share, replace(self, cut=self.cut[:index] + self.cut[index + 1 :])
+
+    @property
+    def fewer(self) -> int:
+        return min(self.inside, self.outside)
+
+
+def _placements(rows: _Lines, columns: _Lines) -> Iterator[tuple[int, fmpq, _Lines, _Lines]]:
+    """Ways to place the cut lines: their number, the mass they add, and the lines left."""
+    if rows.cut:
+        for count, share, others in columns.picks():
+            for ways, mass, *left in _placements(replace(rows, cut=rows.cut[1:]), others):
+                yield count * ways, mass + rows.cut[0] * share, left[0], left[1]
+    elif columns.cut:
+        for ways, mass, columns_left, rows_left in _placements(columns, rows):
+            yield ways, mass, rows_left, columns_left
+    else:
+        yield 1, fmpq(0), rows, columns
+
+
+def _hypergeometric_counts(k: int, i: int, j: int) -> Iterator[tuple[int, fmpz]]:
+    """|L_ijl| / (j! (k-j)!) for each l, each from the one before."""
+    levels = level_range(k, i, j)
+    count = binomial(i, levels[0]) * binomial(k - i, j - levels[0])
+    for l in levels:
+        yield l, count
+        count = count * ((i - l) * (j - l)) // ((l + 1) * (k + l + 1 - i - j))
+
+
+def rectangle_tally(k: int, u_range: tuple[fmpq, fmpq], v_range: tuple[fmpq, fmpq]) -> Tally:
+    """Weights in proportion to the numbers of permutations; their total divides k!.
+
+    >>> half = (fmpq(0), fmpq(1, 2))
+    >>> rectangle_tally(4, half, half)
+    Tally(knots=(0, 1, 2), scale=4, weights=(1, 4, 1))
+    """
+    rows, columns = _Lines.between(k, *u_range), _Lines.between(k, *v_range)
+    if rows.fewer < columns.fewer:  # transposing keeps the law, and the weights come out shorter
+        rows, columns = columns, rows
+    placements = list(_placements(rows, columns))
+    count = len(placements) * (columns.fewer + 1)
+    bits = binomial_bits(k, columns.fewer) + 4 * k.bit_length()
+    value_bits = k.bit_length() + sum(share.height_bits() for share in rows.cut + columns.cut)
+    Cost(
+        count * (8000 + 20 * multiplication_time(bits, 128) + 50 * multiplication_time(value_bits)),
+        count * (bits + 4 * value_bits + 1000) // 8,
+    ).require(
+        f"the law's table of values for k = {excerpt(k)}",
+        "use a smaller k, or a formula in a symbolic k for moments",
+    )
+    # The factor j! (k-j)! is nearly the same in every placement: keep only what differs.
+    inside = min(left.inside for *_, left in placements)
+    outside = min(left.outside for *_, left in placements)
+    entries = []
+    for ways, mass, rows_left, left in placements:
+        orders = fmpz(inside + 1).rising(left.inside - inside)
+        orders *= fmpz(outside + 1).rising(left.outside - outside)
+        counts = _hypergeometric_counts(left.inside + left.outside, rows_left.inside, left.inside)
+        entries += [((l + mass) / k, ways * orders * count) for l, count in counts]
+    return Tally.of(entries)

@@ -1,0 +1,87 @@
+"""The table that every count ends in and every law starts from."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import accumulate
+from typing import Self
+
+from flint import fmpq, fmpz
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The values `knots[l] / scale`, ascending, each with a positive integer weight."""
+
+    knots: tuple[fmpz, ...]
+    scale: fmpz
+    weights: tuple[fmpz, ...]
+
+    @classmethod
+    def of(cls, entries: Iterable[tuple[fmpq, fmpz | int]]) -> Self:
+        """From (value, weight) pairs. Equal values merge and zero weights drop out."""
+        values: list[fmpq] = []
+        weights: list[fmpz] = []
+        for value, weight in sorted(entries, key=lambda entry: entry[0]):
+            if values and value == values[-1]:
+                weights[-1] += weight
+            elif weight:
+                values.append(value)
+                weights.append(fmpz(weight))
+        scale = reduce(fmpz.lcm, (value.q for value in values))
+        return cls(tuple(value.p * (scale // value.q) for value in values), scale, tuple(weights))
+
+    def __len__(self) -> int:
+        return len(self.knots)
+
+    @cached_property
+    def values(self) -> tuple[fmpq, ...]:
+        return tuple(fmpq(knot, self.scale) for knot in self.knots)
+
+    @cached_property
+    def total(self) -> fmpz:
+        return sum(self.weights, fmpz(0))
+
+    @cached_property
+    def cumulative(self) -> tuple[fmpz, ...]:
+        """Entry l is the weight of the first l values."""
+        return tuple(accumulate(self.weights, initial=fmpz(0)))
+
+    @cached_property
+    def mean(self) -> fmpq:
+        return self.moment(1)
+
+    @cached_property
+    def variance(self) -> fmpq:
+        return self.moment(2) - self.mean**2
+
+    @property
+    def knot_bits(self) -> int:
+        return max(abs(self.knots[0]), abs(self.knots[-1]), self.scale).bit_length()
+
+    def moment(self, order: int) -> fmpq:
+        power_sum = sum((w * knot**order for knot, w in zip(self.knots, self.weights)), fmpz(0))
+        return fmpq(power_sum, self.total * self.scale**order)
+
+    def count_below(self, value: fmpq) -> int:
+        return bisect_left(self.values, value)
+
+    def count_up_to(self, value: fmpq) -> int:
+        return bisect_right(self.values, value)
+
+    def entries(self) -> Iterable[tuple[fmpq, fmpz]]:
+        return zip(self.values, self.weights)
+
+    def mapped(self, slope: fmpq | int, intercept: fmpq | int) -> Self:
+        return self.of((slope * value + intercept, weight) for value, weight in self.entries())
+
+    @cached_property
+    def reflected(self) -> Self:
+        """The tally of minus the statistic."""
+        return type(self)(tuple(-knot for knot in self.knots[::-1]), self.scale, self.weights[::-1])
+
+    def with_total(self, total: fmpz) -> Self:
+        """The same proportions, for a total that is a multiple of ours."""
+        factor = total // self.total
+        return type(self)(self.knots, self.scale, tuple(w * factor for w in self.weights))
