@@ -1,0 +1,30 @@
+"""Moments of a Dirichlet spline.
+
+E[Y^r] = r! / (n (n+1) ... (n+r-1)) * [z^r] prod (1 - c_l z)^-n_l
+"""
+
+from flint import fmpq
+
+from ..counting.levels import factorial
+from ..counting.tally import Tally
+from ..exact.errors import excerpt
+from ..exact.limits import Cost, gcd_time
+from . import series
+
+
+def moment(tally: Tally, order: int) -> fmpq:
+    """
+    >>> moment(Tally.of([(fmpq(0), 1), (fmpq(1), 1)]), 3)  # uniform on [0, 1]
+    1/4
+    """
+    factors = [(-knot, -weight) for knot, weight in zip(tally.knots, tally.weights)]
+    bits = order * ((tally.total + order).bit_length() + tally.knot_bits)
+    (series.coefficient_cost(factors, order) + Cost(2 * gcd_time(bits), bits // 4)).require(
+        f"the moment of order {excerpt(order)}", "use a lower order"
+    )
+    numerator = series.coefficient(factors, order) * factorial(order)
+    return fmpq(numerator, tally.total.rising(order) * tally.scale**order)
+
+
+def variance(tally: Tally) -> fmpq:
+    return tally.variance / (tally.total + 1)

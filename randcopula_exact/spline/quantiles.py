@@ -1,0 +1,95 @@
+"""Quantiles of a Dirichlet spline: found by Newton's method, then proved by two enclosures."""
+
+from flint import arb, fmpq
+
+from ..counting.tally import Tally
+from ..exact.balls import binary_size, precision
+from ..exact.errors import TooLargeError
+from ..exact.limits import SECOND
+from . import moments
+from .enclosures import enclose
+from .residues import exact_cost, exact_value
+
+_FIRST_ACCURACY = 32  # bits
+
+
+def enclose_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
+    """A ball around (the q-quantile - origin), to a relative accuracy of `bits`."""
+    known = rational_quantile(tally, q)
+    if known is None and _is_quantile(tally, q, origin):  # no ball around 0 has any accuracy
+        known = origin
+    if known is not None:
+        with precision(bits + 8):
+            return arb(known - origin)
+    if 2 * q > 1:
+        return _lower_quantile(tally.reflected, 1 - q, -origin, bits).neg(exact=True)
+    return _lower_quantile(tally, q, origin, bits)
+
+
+def rational_quantile(tally: Tally, q: fmpq) -> fmpq | None:
+    """The quantile where it needs no search: at the ends, and at a centre of symmetry."""
+    if q == 0 or len(tally) == 1:
+        return tally.values[0]
+    if q == 1:
+        return tally.values[-1]
+    if 2 * q == 1 and tally.mapped(-1, 2 * tally.mean) == tally:
+        return tally.mean
+    return None
+
+
+def _is_quantile(tally: Tally, q: fmpq, w: fmpq) -> bool:
+    plausible = q.height_bits() >= tally.total
+    if plausible or exact_cost(tally, "cdf", w).nanoseconds < SECOND // 20:
+        return exact_value(tally, "cdf", w) == q
+    return False
+
+
+def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
+    # Solve log cdf = log q for theta = log(w - start): in the far tail that is nearly linear.
+    start = tally.values[0]
+    guard = tally.total.bit_length() + tally.knot_bits + 64
+    with precision(guard):
+        std = arb(moments.variance(tally)).sqrt()
+        low = (q * std / 2).log().mid()  # a log-concave density stays below 1 / std
+        high = (tally.mean - start + 2 * std).min(arb(tally.values[-1] - start)).log().mid()
+        guess = tally.mean - start - _normal_deviate(q) * std
+        theta = guess.log().mid() if guess > 0 else low
+    accuracy = _FIRST_ACCURACY
+    for _ in range(200 + 2 * guard):
+        with precision(guard + accuracy):
+            offset = theta.exp().mid()
+            w = start + offset.fmpq()
+            below = enclose(tally, "cdf", w, accuracy)
+            miss = (below / q).log()
+            spread = below / enclose(tally, "pdf", w, accuracy)
+            low, high = (theta if miss < 0 else low), (theta if miss > 0 else high)
+            theta = (theta - miss * spread / offset).mid()
+            if not low <= theta <= high:
+                theta = ((low + high) / 2).mid()
+                continue
+            candidate = start + theta.exp().mid().fmpq()
+            radius = (abs(arb(candidate - origin)) / arb(2) ** (bits + 3)).mid()
+            needed = max(0, binary_size(spread) - binary_size(radius)) + 16
+            close = 8 * (miss * miss + miss.rad()) * spread < radius
+            accuracy = max(_FIRST_ACCURACY, min(needed, _FIRST_ACCURACY - 4 * binary_size(miss)))
+        if close and _brackets(tally, q, candidate, radius.fmpq(), needed):
+            with precision(bits + 16):
+                return arb(candidate - origin) + arb(0, radius)
+    raise TooLargeError(
+        "this quantile could not be enclosed within the limit on steps; "
+        "ask for fewer digits, or compare values of the cdf"
+    )
+
+
+def _normal_deviate(q: fmpq) -> arb:
+    with precision(64):
+        if q > fmpq(1, 10**100):
+            return (arb(2 * q).erfcinv() * arb(2).sqrt()).mid()
+        return (-2 * arb(q).log()).sqrt().mid()
+
+
+def _brackets(tally: Tally, q: fmpq, centre: fmpq, radius: fmpq, bits: int) -> bool:
+    left = enclose(tally, "cdf", centre - radius, bits)
+    right = enclose(tally, "cdf", centre + radius, bits)
+    with precision(bits + 16):
+        return left < arb(q) < right
