@@ -1,0 +1,1 @@
+"""Stage 3, for a symbolic k: moments as rational functions, derived by counting."""

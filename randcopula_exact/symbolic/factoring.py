@@ -1,0 +1,87 @@
+"""From a rational function to the SymPy expression that a person would write.
+
+Factors are oriented to be positive (1 - u, not u - 1). One that is symmetric under u -> 1 - u is
+written in u (1 - u), and its coefficients are factored in k and k!.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import sympy
+from flint import fmpz, fmpz_mpoly
+
+from .ratio import Ratio
+
+SIZE_NAMES = ("k", "n")  # the first two variables; n stands for k!
+
+
+def factored(ratio: Ratio, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    top, top_factors = _factors(ratio.top, symbols)
+    bottom, bottom_factors = _factors(ratio.bottom, symbols)
+    return _product([sympy.Rational(top, bottom), *top_factors, *(1 / f for f in bottom_factors)])
+
+
+def _product(factors: list[sympy.Expr]) -> sympy.Expr:
+    """SymPy multiplies a number into a lone sum, which would undo the factoring."""
+    number, rest = factors[0], sympy.Mul(*factors[1:])
+    if rest.is_Add and abs(number) != 1:
+        return sympy.Mul(number, rest, evaluate=False)
+    return number * rest
+
+
+def _factors(
+    polynomial: fmpz_mpoly, symbols: Mapping[str, sympy.Expr]
+) -> tuple[int, list[sympy.Expr]]:
+    content, factors = polynomial.factor()
+    written = []
+    for factor, power in factors:
+        if _typical_value(factor) < 0:
+            factor, content = -factor, content * (-1) ** power
+        written.append(_collected(factor, symbols) ** power)
+    return int(content), written
+
+
+def _typical_value(polynomial: fmpz_mpoly) -> fmpz:
+    """Has the polynomial's sign for a large k, near the corner (0, 0)."""
+
+    def dominance(term: tuple[tuple[int, ...], fmpz]) -> tuple[int, ...]:
+        k, n, *others = term[0]
+        return n, k, -sum(others)
+
+    return max(polynomial.terms(), key=dominance)[1]
+
+
+def _collected(polynomial: fmpz_mpoly, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    ring = polynomial.context()
+    bases = [symbols[name] for name in ring.names()]
+    if not any(polynomial.degrees()[2:]):
+        terms = polynomial.terms()
+        return sympy.Add(
+            *(int(c) * bases[0] ** int(k) * bases[1] ** int(n) for (k, n, *_), c in terms)
+        )
+    for index in range(2, len(bases)):
+        folded = _folded(polynomial, index)
+        if folded is not None:
+            polynomial, bases[index] = folded, bases[index] * (1 - bases[index])
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
+    for (k, n, *others), coefficient in polynomial.terms():
+        groups[tuple(others)][k, n, *(0 for _ in others)] = coefficient
+    summands = []
+    for powers, group in groups.items():
+        content, factors = _factors(ring.from_dict(group), symbols)
+        monomial = (base ** int(power) for base, power in zip(bases[2:], powers))
+        summands.append(sympy.Mul(content, *factors, *monomial))
+    return sympy.Add(*summands)
+
+
+def _folded(polynomial: fmpz_mpoly, index: int) -> fmpz_mpoly | None:
+    """The polynomial g with g(x (1 - x)) = polynomial(x), where x is the variable `index`."""
+    ring = polynomial.context()
+    x = ring.gen(index)
+    folded, power = ring.constant(0), ring.constant(1)
+    while not polynomial.is_zero():
+        polynomial, remainder = divmod(polynomial, x * (1 - x))
+        if remainder.degrees()[index] > 0:
+            return None
+        folded, power = folded + remainder * power, power * x
+    return folded

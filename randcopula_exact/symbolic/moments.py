@@ -1,0 +1,142 @@
+"""Mixed moments of all four models at any number of points, for every k at once.
+
+At a point, k Xhat = sum over rows p of a_p b_pi(p), where a_p is the share of row p below u and b_q
+that of column q below v. Multiply such sums out and group the terms by which rows coincide. As
+(k - d)! of the k! permutations send d given rows to d given columns,
+
+    E[product] = sum over set partitions of the factors, into d blocks, of A * B / (k)_d,
+
+where A sums the product of the a's over d distinct rows, and B that of the b's over d distinct
+columns. For d > k there are no such rows and the term is absent: that is why the formula for a
+moment of order r can have poles at k < r, and holds as it stands for k >= r.
+
+A mixture with Dirichlet(1, ..., 1) weights is sum G_pi C_pi / sum G_pi for exponential G_pi, and is
+independent of its denominator. The numerator's cumulants are (r - 1)! k! E[X^r], which gives Y.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import product
+from math import comb, factorial, prod
+from typing import Any
+
+from .ratio import Ratio
+
+Powers = tuple[int, ...]  # the exponent of each point
+PowerSum = Callable[[Powers], Ratio]  # sum over the lines of prod share^exponent
+
+
+def line_sums(
+    positions: Sequence[tuple[Ratio, Ratio]], is_below: Callable[[Ratio, Ratio], bool]
+) -> PowerSum:
+    """The power sums for points at the given (index, offset) along one axis.
+
+    Lines before the lowest point lie below every point. The next one is cut by those points that
+    share the lowest index.
+    """
+
+    def power_sum(powers: Powers) -> Ratio:
+        present = [(*position, power) for position, power in zip(positions, powers) if power]
+        index, offset, power = present[0]
+        cut = offset**power
+        for other, offset, power in present[1:]:
+            if other != index and is_below(other, index):
+                index, cut = other, offset**power
+            elif cut and (other == index or not is_below(index, other)):
+                cut *= offset**power
+        return index + cut
+
+    return power_sum
+
+
+class Moments:
+    """Of the permutation model, or of the mixture if `permutations` (standing for k!) is given."""
+
+    def __init__(
+        self, k: Ratio, rows: PowerSum, columns: PowerSum, permutations: Ratio | None = None
+    ) -> None:
+        self._k, self._permutations = k, permutations
+        self._rows, self._columns = _distinct_sums(rows), _distinct_sums(columns)
+        self._of_permutation = cache(self._permutation_moment)
+        self._of_gamma_sum = cache(self._gamma_sum_moment)
+
+    def mixed(self, powers: Powers) -> Ratio:
+        if self._permutations is None:
+            return self._of_permutation(powers)
+        return self._of_gamma_sum(powers) / self._permutations.rising(sum(powers))
+
+    def _permutation_moment(self, powers: Powers) -> Ratio:
+        k = self._k
+        by_blocks: dict[int, Ratio] = {}
+        for blocks, ways in _set_partitions(powers).items():
+            term = ways * self._rows(blocks) * self._columns(blocks) if blocks else k.lift(1)
+            by_blocks[len(blocks)] = term + by_blocks.get(len(blocks), 0)
+        terms = (total / choices for d, total in by_blocks.items() if (choices := k.falling(d)))
+        return sum(terms, k.lift(0)) / k ** sum(powers)
+
+    def _gamma_sum_moment(self, powers: Powers) -> Ratio:
+        assert self._permutations is not None
+        if not any(powers):
+            return self._k.lift(1)
+        total = self._k.lift(0)
+        for block, rest, ways in _first_blocks(powers):
+            cumulant = factorial(sum(block) - 1) * self._permutations * self._of_permutation(block)
+            total += ways * cumulant * self._of_gamma_sum(rest)
+        return total
+
+
+def _first_blocks(powers: Powers) -> Iterator[tuple[Powers, Powers, int]]:
+    """Each block that can hold the first factor, what it leaves, and in how many ways."""
+    first = next(point for point, power in enumerate(powers) if power)
+    others = [power - (point == first) for point, power in enumerate(powers)]
+    for taken in product(*(range(power + 1) for power in others)):
+        block = tuple(count + (point == first) for point, count in enumerate(taken))
+        yield block, tuple(a - b for a, b in zip(others, taken)), prod(map(comb, others, taken))
+
+
+@cache
+def _set_partitions(powers: Powers) -> Counter[tuple[Powers, ...]]:
+    """How many set partitions of the factors have each shape."""
+    if not any(powers):
+        return Counter({(): 1})
+    shapes: Counter[tuple[Powers, ...]] = Counter()
+    for block, rest, ways in _first_blocks(powers):
+        for shape, count in _set_partitions(rest).items():
+            shapes[tuple(sorted((block, *shape)))] += ways * count
+    return shapes
+
+
+def _distinct_sums(power_sum: PowerSum) -> Callable[[tuple[Powers, ...]], Ratio]:
+    single = cache(power_sum)
+
+    @cache
+    def distinct(blocks: tuple[Powers, ...]) -> Ratio:
+        first, rest = blocks[0], blocks[1:]
+        if not rest:
+            return single(first)
+        # Let the first block take any line, then remove the cases where it meets another.
+        total = single(first) * distinct(rest)
+        for place, block in enumerate(rest):
+            merged = tuple(a + b for a, b in zip(first, block))
+            total -= distinct(tuple(sorted((merged, *rest[:place], *rest[place + 1 :]))))
+        return total
+
+    return distinct
+
+
+def central_moment(raw: Sequence[Any]) -> Any:
+    """Of order r, from the raw moments of orders 0..r."""
+    total = raw[0]
+    for order in range(1, len(raw)):  # Horner's rule in minus the mean
+        total = comb(len(raw) - 1, order) * raw[order] - total * raw[1]
+    return total
+
+
+def cumulant(raw: Sequence[Any]) -> Any:
+    """Of order r, from the raw moments of orders 0..r."""
+    cumulants = [raw[0] - 1]
+    for order in range(1, len(raw)):
+        lower = (comb(order - 1, m - 1) * cumulants[m] * raw[order - m] for m in range(1, order))
+        cumulants.append(raw[order] - sum(lower))
+    return cumulants[-1]

@@ -1,0 +1,140 @@
+"""Rational functions over FLINT's integer polynomials, always in lowest terms."""
+
+from typing import TypeAlias
+
+from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+
+from ..exact.errors import TooLargeError
+
+Operand: TypeAlias = "Ratio | int | fmpz | fmpq"
+
+_MOST_TERM_PRODUCTS = 20_000_000
+_MOST_TERMS = 300_000
+
+
+class Ratio:
+    """Immutable. Numbers are kept as fractions, since a search does little else than add them."""
+
+    __slots__ = ("_number", "_parts", "_ring")
+    _number: fmpq | None
+    _parts: tuple[fmpz_mpoly, fmpz_mpoly] | None
+
+    def __init__(self, ring: fmpz_mpoly_ctx, value: fmpq | tuple[fmpz_mpoly, fmpz_mpoly]) -> None:
+        """`value` is a number, or a coprime top and bottom, the latter with a positive lead."""
+        self._ring = ring
+        self._number, self._parts = (value, None) if isinstance(value, fmpq) else (None, value)
+        if self._parts and self._parts[0].is_constant() and self._parts[1].is_constant():
+            self._number = fmpq(*(part.leading_coefficient() for part in self._parts))
+
+    @staticmethod
+    def variables(names: tuple[str, ...]) -> dict[str, "Ratio"]:
+        ring = fmpz_mpoly_ctx.get(names, "lex")
+        return {name: Ratio(ring, (x, ring.constant(1))) for name, x in zip(names, ring.gens())}
+
+    @property
+    def top(self) -> fmpz_mpoly:
+        return self._polynomials()[0]
+
+    @property
+    def bottom(self) -> fmpz_mpoly:
+        return self._polynomials()[1]
+
+    def _polynomials(self) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        if self._parts is None:
+            assert self._number is not None
+            self._parts = self._ring.constant(self._number.p), self._ring.constant(self._number.q)
+        return self._parts
+
+    def lift(self, other: "Operand | fmpz_mpoly") -> "Ratio":
+        """`other` as a function of the same variables."""
+        if isinstance(other, Ratio):
+            return other
+        if isinstance(other, fmpz_mpoly):
+            return Ratio(self._ring, (other, self._ring.constant(1)))
+        return Ratio(self._ring, fmpq(other))
+
+    def constant(self) -> fmpq | None:
+        return self._number
+
+    def __bool__(self) -> bool:
+        return self._number is None or bool(self._number)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ratio | int | fmpz | fmpq):
+            return NotImplemented
+        other = self.lift(other)
+        if self._number is not None or other._number is not None:
+            return self._number == other._number
+        return self._parts == other._parts
+
+    def __hash__(self) -> int:
+        return hash(str(self._parts if self._number is None else self._number))
+
+    def __neg__(self) -> "Ratio":
+        return self * -1
+
+    def __add__(self, other: Operand) -> "Ratio":
+        other = self.lift(other)
+        if self._number is not None and other._number is not None:
+            return Ratio(self._ring, self._number + other._number)
+        (a, b), (c, d) = self._polynomials(), other._polynomials()
+        if b == d:
+            return self._reduced(a + c, b)
+        common = b.gcd(d)
+        top = _product(a, d / common) + _product(c, b / common)
+        return self._reduced(top, _product(b / common, d))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Operand) -> "Ratio":
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> "Ratio":
+        return -self + other
+
+    def __mul__(self, other: Operand) -> "Ratio":
+        other = self.lift(other)
+        if self._number is not None and other._number is not None:
+            return Ratio(self._ring, self._number * other._number)
+        (a, b), (c, d) = self._polynomials(), other._polynomials()
+        return self._reduced(_product(a, c), _product(b, d))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Operand) -> "Ratio":
+        other = self.lift(other)
+        if other._number is not None:
+            return self * (1 / other._number)
+        return self._reduced(_product(self.top, other.bottom), _product(self.bottom, other.top))
+
+    def __pow__(self, exponent: int) -> "Ratio":
+        """For an exponent of at least 0."""
+        if self._number is not None:
+            return Ratio(self._ring, self._number**exponent)
+        return Ratio(self._ring, (self.top**exponent, self.bottom**exponent))
+
+    def rising(self, count: int) -> "Ratio":
+        product = self.lift(1)
+        for step in range(count):
+            product *= self + step
+        return product
+
+    def falling(self, count: int) -> "Ratio":
+        return (self - count + 1).rising(count)
+
+    def _reduced(self, top: fmpz_mpoly, bottom: fmpz_mpoly) -> "Ratio":
+        if bottom.is_one():
+            return Ratio(self._ring, (top, bottom))
+        common = top.gcd(bottom)
+        if bottom.leading_coefficient() < 0:
+            common = -common
+        return Ratio(self._ring, (top / common, bottom / common))
+
+
+def _product(left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
+    if len(left) * len(right) > _MOST_TERM_PRODUCTS or len(left) + len(right) > _MOST_TERMS:
+        raise TooLargeError(
+            f"this formula is too large: it needs the product of polynomials with {len(left)} and "
+            f"{len(right)} terms; use a lower order or power"
+        )
+    return left * right
