@@ -1,0 +1,74 @@
+"""Results cut down to a screenful. Nothing is cut in the middle of a number."""
+
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from ..exact.errors import excerpt
+from ..exact.printable import SCREENFUL, characters, summary
+from ..spline.blocks import ClosedForm
+from .results import Cases, Integral, Note, Report, Result, Table, Value
+from .text import cell_text, interval_text
+
+_LONG_CELL = 200
+_PIECES_LISTED = 12
+
+
+def form_characters(form: ClosedForm) -> int:
+    """Roughly the length of the closed form as text."""
+    bits = [
+        block.scalar.height_bits() + sum(c.bit_length() + 30 for c in block.coefficients)
+        for block in form.blocks
+    ]
+    total = sum(
+        100 + 2 * piece.constant.height_bits() + sum(bits[index] for index in piece.blocks)
+        for piece in form.pieces
+    )
+    return total * 3 // 10
+
+
+def abridged(result: Result, way_out: str, room: int = 2 * SCREENFUL) -> Result:
+    """The result itself if it is short, or else a summary that ends with the way to get it all."""
+    match result:
+        case Value(label, value) if characters(value) > room:
+            return Note(f"{label.text} is {summary(value)}; {way_out}")
+        case Integral(label, tally) if len(tally) * (tally.total.bit_length() + len(tally)) > room:
+            return Note(f"{label.text} is a {len(tally) - 1}-fold integral; {way_out}")
+        case Cases(label, form) if form_characters(form) > room:
+            inner = form.pieces[1:-1]
+            shape = f"{len(inner)} constant pieces"
+            if form.blocks:
+                degree = form.blocks[0].exponent + len(form.blocks[0].coefficients) - 1
+                shape = f"{len(inner)} polynomial piece(s) of degree {degree}"
+            if len(inner) <= _PIECES_LISTED:
+                shape += f" ({', '.join(excerpt(interval_text(piece)) for piece in inner)})"
+            size = f"about {form_characters(form):,} characters"
+            return Note(f"{label.text} has {shape}, {size}; {way_out}")
+        case Table():
+            return _abridged_table(result, way_out, room)
+        case Report(_, sections):
+            parts = {key: abridged(part, way_out, room) for key, part in sections.items()}
+            return replace(result, sections=parts)
+    return result
+
+
+def _abridged_table(table: Table, way_out: str, room: int) -> Result:
+    def is_long(value: Any) -> bool:
+        return isinstance(value, sympy.Expr) and characters(value) > _LONG_CELL
+
+    def fitting_rows(shorten: bool) -> list[list[Any]]:
+        rows, used = [], 0
+        for row in table.rows:
+            cells = [f"<{summary(c)}>" if shorten and is_long(c) else c for c in row]
+            used += sum(characters(c) if is_long(c) else len(cell_text(c)) + 4 for c in cells)
+            if used > room:
+                break
+            rows.append(cells)
+        return rows
+
+    if len(fitting_rows(shorten=False)) == len(table.rows):
+        return table
+    rows = fitting_rows(shorten=True)
+    note = Note(f"Abridged: {len(rows)} of {len(table.rows):,} rows; {way_out}")
+    return Report(table.label, {"rows": Table(table.label, table.header, rows), "note": note})

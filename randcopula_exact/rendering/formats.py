@@ -1,0 +1,36 @@
+"""The choice of writer."""
+
+from collections.abc import Iterator
+
+from ..exact.errors import RandCopulaError
+from ..exact.reading import choice
+from . import latex, records, source, text
+from .results import Result
+
+FORMATS = ("text", "latex", "json", "csv", "sympy", "mathematica")
+
+
+def format_name(name: str, standalone: bool = False) -> str:
+    name = choice(name, FORMATS, "format")
+    if standalone and name != "latex":
+        raise RandCopulaError("a standalone document is LaTeX; ask for the format latex")
+    return name
+
+
+def chunks(result: Result, format: str = "text", standalone: bool = False) -> Iterator[str]:
+    match format_name(format, standalone):
+        case "latex":
+            return latex.write(result, standalone)
+        case "json":
+            return records.write_json(result)
+        case "csv":
+            return records.write_csv(result)
+        case "sympy":
+            return source.write(result, source.SYMPY)
+        case "mathematica":
+            return source.write(result, source.MATHEMATICA)
+    return text.write(result)
+
+
+def rendered(result: Result, format: str = "text", standalone: bool = False) -> str:
+    return "".join(chunks(result, format, standalone))

@@ -1,0 +1,110 @@
+"""Results as JSON and CSV, for programs. Every exact number is a string, "p/q"."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ..exact.errors import RandCopulaError, visible
+from ..exact.printers import Text
+from ..spline.integral import truncated_simplex_integral
+from .notation import Label
+from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
+
+FORMAT_VERSION = 1
+
+
+def write_json(result: Result) -> Iterator[str]:
+    document: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    if isinstance(result, Report):
+        document |= {"title": result.title.text, **_plain(result)}
+    elif isinstance(result, Note | Fact | Equation):
+        document["note"] = result.text
+    else:
+        document |= {"quantity": result.label.text, "value": _plain(result)}
+        if isinstance(result, Value) and result.where:
+            document["where"] = result.where.text
+    # FLINT's numbers become text only as they are written.
+    yield from json.JSONEncoder(indent=1, default=str).iterencode(document)
+    yield "\n"
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return value.text if isinstance(value, Label) else Text().doprint(value)
+
+
+def _plain(result: Result) -> Any:
+    match result:
+        case Value(_, value):
+            return _cell(value)
+        case Integral(_, tally, w):
+            return _cell(truncated_simplex_integral(tally, w))
+        case Note(text):
+            return {"note": text}
+        case Fact(_, text) | Equation(text):
+            return text
+        case Table(_, header, rows):
+            return [{name.text: _cell(value) for name, value in zip(header, row)} for row in rows]
+        case Report(_, sections):
+            return {key: _plain(section) for key, section in sections.items()}
+        case Cases(_, form):
+            blocks = [
+                {
+                    "scalar": block.scalar,
+                    "intercept": block.intercept,
+                    "slope": block.slope,
+                    "exponent": block.exponent,
+                    "variable": "w" if block.in_powers_of_w else "y",
+                    "coefficients": block.coefficients,
+                }
+                for block in form.blocks
+            ]
+            pieces = [
+                {
+                    "from": piece.lower,
+                    "to": piece.upper,
+                    "constant": piece.constant,
+                    "sign": -1 if piece.constant else 1,
+                    "blocks": list(piece.blocks),
+                }
+                for piece in form.pieces
+            ]
+            return {"pieces": pieces, "blocks": blocks}
+
+
+def write_csv(result: Result) -> Iterator[str]:
+    rows: Iterable[Sequence[Any]]
+    if isinstance(result, Table):
+        rows = [result.header, *result.rows]
+    else:
+        rows = [("quantity", "value"), *_flattened(result, "value")]
+    for row in rows:
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow(map(_csv_cell, row))
+        yield line.getvalue()
+
+
+def _flattened(result: Result, name: str) -> Iterator[tuple[str, Any]]:
+    match result:
+        case Value(_, value) | Note(value) | Fact(_, value) | Equation(value):
+            yield name, value
+        case Table(_, header, rows):
+            for first, *others in rows:
+                for column, value in zip(header[1:], others):
+                    yield f"{name}: {_cell(first)}: {column.text}", value
+        case Report(_, sections):
+            for key, section in sections.items():
+                yield from _flattened(section, key if name == "value" else f"{name}: {key}")
+        case _:
+            raise RandCopulaError("a closed form is not a table; use --format json, or --at W")
+
+
+def _csv_cell(value: Any) -> Any:
+    text = _cell(value)
+    if not isinstance(value, str | Label):
+        return text
+    # A spreadsheet would run such text as a formula.
+    return ("'" if text.lstrip().startswith(tuple("=+-@")) else "") + visible(text)

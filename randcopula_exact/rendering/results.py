@@ -1,0 +1,66 @@
+"""What can be printed, apart from how."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import sympy
+
+from ..counting.tally import Tally
+from ..spline.blocks import ClosedForm
+from .notation import Label
+
+
+@dataclass(frozen=True)
+class Value:
+    label: Label
+    value: sympy.Expr
+    where: Label | None = None  # defines letters that the value uses
+
+
+@dataclass(frozen=True)
+class Cases:
+    label: Label
+    form: ClosedForm
+
+
+@dataclass(frozen=True)
+class Integral:
+    label: Label
+    tally: Tally
+    w: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Table:
+    label: Label
+    header: Sequence[Label]
+    rows: Sequence[Sequence[Any]]  # of SymPy objects, Labels, text, counts, or None for undefined
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A value that is text."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Equation:
+    text: str
+    latex: Sequence[str]  # a line may break between any two
+
+
+@dataclass(frozen=True)
+class Report:
+    title: Label
+    sections: Mapping[str, "Result"]  # the keys are those of the JSON form
+
+
+Result: TypeAlias = Value | Cases | Integral | Table | Note | Fact | Equation | Report

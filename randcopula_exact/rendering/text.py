@@ -1,0 +1,86 @@
+"""Results as plain text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+
+from ..exact.errors import visible
+from ..exact.printers import Text
+from ..spline.blocks import Piece
+from ..spline.integral import truncated_simplex_integral
+from .notation import Label
+from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
+from .source import Syntax, piece_terms
+
+_SYNTAX = Syntax(str, "*", "%s^%d")
+_WIDEST_PADDING = 60
+
+
+class _Mathematics(Text):
+    def _print_factorial(self, expression: Any) -> str:
+        (argument,) = expression.args
+        return f"{argument}!" if argument.is_Symbol else f"({self._print(argument)})!"
+
+    def _print_Equality(self, expression: Any) -> str:
+        return f"{self._print(expression.lhs)} = {self._print(expression.rhs)}"
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str | Label):
+        return visible(value.text if isinstance(value, Label) else value)
+    if value is None:
+        return "-"
+    if isinstance(value, int | float):
+        return str(value)
+    return str(_Mathematics().doprint(value)).replace("**", "^")
+
+
+def interval_text(piece: Piece) -> str:
+    if piece.lower is None:
+        return f"w < {piece.upper}"
+    return f"{piece.lower} <= w" + ("" if piece.upper is None else f" < {piece.upper}")
+
+
+def write(result: Result, labelled: bool = False) -> Iterator[str]:
+    """A lone value stands bare, so that a script can read it."""
+    match result:
+        case Value(label, value, where):
+            if isinstance(value, sympy.Piecewise):
+                yield f"{cell_text(label)} =\n"
+                for formula, condition in value.args:
+                    when = "otherwise" if condition is sympy.true else f"for {cell_text(condition)}"
+                    yield f"  {when}:  {cell_text(formula)}\n"
+            else:
+                yield (f"{cell_text(label)} = " if labelled else "") + cell_text(value) + "\n"
+            if where:
+                yield f"  where {where.text}\n"
+        case Integral(label, tally, w):
+            yield from write(Value(label, truncated_simplex_integral(tally, w)), labelled)
+        case Cases(label, form):
+            yield f"{cell_text(label)} =\n"
+            intervals = [interval_text(piece) + ":" for piece in form.pieces]
+            width = min(max(map(len, intervals)), _WIDEST_PADDING)
+            for piece, interval in zip(form.pieces, intervals):
+                yield f"  {interval:<{width}}  "
+                yield from piece_terms(form, piece, _SYNTAX)
+                yield "\n"
+        case Table(label, header, rows):
+            yield f"{cell_text(label)}:\n"
+            lines = [list(map(cell_text, row)) for row in (header, *rows)]
+            widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*lines)]
+            for line in lines:
+                yield "  " + "  ".join(map(str.ljust, line, widths)).rstrip() + "\n"
+        case Note(text) | Equation(text):
+            yield visible(text) + "\n"
+        case Fact(name, text):
+            yield visible(f"{name}: {text}") + "\n"
+        case Report(title, sections):
+            yield f"{cell_text(title)}\n"
+            in_paragraph = False
+            for section in sections.values():
+                one_line = isinstance(section, Value | Note | Fact | Equation)
+                if not (in_paragraph and one_line):
+                    yield "\n"
+                in_paragraph = one_line
+                yield from write(section, labelled=True)
