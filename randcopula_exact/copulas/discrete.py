@@ -1,0 +1,206 @@
+"""One discrete copula on the mesh."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import sympy
+from flint import fmpq
+
+from ..counting.cells import extension_name
+from ..counting.mesh import interval, mesh_size, on_mesh
+from ..exact.errors import RandCopulaError, excerpt
+from ..exact.limits import Cost
+from ..exact.printable import to_sympy
+from ..exact.reading import Number, in_unit_interval, pair
+from ..plotting.canvas import axes_or_new
+from ..plotting.concordance import draw_mass
+from ..rendering.notation import Label
+from ..rendering.results import Table
+from . import inputs
+from .birkhoff import decomposition
+from .extension import Extension
+from .masses import Masses
+from .measures import Sums
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OFF_MESH = "C.extend(...)"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DiscreteCopula:
+    """Immutable and exact. Rows belong to u and columns to v. Make one with a class method.
+
+    >>> C = DiscreteCopula.from_permutation([3, 7, 2, 10, 5, 9, 1, 4, 6, 8])
+    >>> C("2/5", "1/2"), C.coarsen(2).matrix.tolist()
+    (1/5, [[3/5, 2/5], [2/5, 3/5]])
+    """
+
+    _masses: Masses
+
+    def __post_init__(self) -> None:
+        if not isinstance(self._masses, Masses):
+            raise RandCopulaError(
+                "a DiscreteCopula is not made directly; use from_permutation, from_matrix, "
+                "from_values or from_sample"
+            )
+
+    @classmethod
+    def from_permutation(cls, permutation: Sequence[int] | Any) -> Self:
+        """From the values pi(1), ..., pi(k), each of 1..k once."""
+        return cls(inputs.permutation_masses(permutation))
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> Self:
+        """From a bistochastic matrix, or from the same masses summing to 1."""
+        return cls(inputs.matrix_masses(matrix))
+
+    @classmethod
+    def from_values(cls, values: Any) -> Self:
+        """From the table of C(i/k, j/k) for i, j = 0..k."""
+        return cls(inputs.value_masses(values))
+
+    @classmethod
+    def from_sample(cls, x: Any, y: Any) -> Self:
+        """The empirical copula, with k = n. A tied group's mass is spread evenly.
+
+        >>> DiscreteCopula.from_sample([7, 7, 9], [1, 2, 3]).matrix.tolist()
+        [[1/2, 1/2, 0], [1/2, 1/2, 0], [0, 0, 1]]
+        """
+        return cls(inputs.sample_masses(x, y))
+
+    @classmethod
+    def from_mixture(cls, parts: Iterable[tuple[Number, "DiscreteCopula | Sequence[int]"]]) -> Self:
+        """The convex combination of (weight, copula or permutation) pairs.
+
+        >>> halves = [("1/2", DiscreteCopula.M(2)), ("1/2", DiscreteCopula.W(2))]
+        >>> DiscreteCopula.from_mixture(halves) == DiscreteCopula.product(2)
+        True
+        """
+        cells: dict[tuple[int, int], fmpq] = defaultdict(fmpq)
+        sizes, total = set(), fmpq(0)
+        for part in inputs.listed(parts, "a mixture"):
+            share, member = pair(part, "each part of a mixture, a weight and a copula,")
+            weight = in_unit_interval(share, "a weight")
+            copula = member if isinstance(member, DiscreteCopula) else cls.from_permutation(member)
+            sizes.add(copula.k)
+            total += weight
+            for cell, mass in copula._masses.coarse_cells(copula.k).items():
+                cells[cell] += weight * mass
+        if total != 1:
+            raise RandCopulaError(
+                f"the weights sum to {excerpt(total)}; make them sum to exactly 1"
+            )
+        if len(sizes) > 1:
+            raise RandCopulaError(
+                f"the copulas have the sizes {sorted(sizes)}; coarsen them to one k"
+            )
+        return cls(Masses.of_cells(sizes.pop(), cells))
+
+    @classmethod
+    def M(cls, k: Number) -> Self:
+        """The upper Frechet-Hoeffding bound, min(u, v)."""
+        return cls(Masses.of_permutation(range(_storable_size(k))))
+
+    @classmethod
+    def W(cls, k: Number) -> Self:
+        """The lower Frechet-Hoeffding bound, max(0, u + v - 1)."""
+        return cls(Masses.of_permutation(range(_storable_size(k))[::-1]))
+
+    @classmethod
+    def product(cls, k: Number) -> Self:
+        """The copula of independence, u v."""
+        size = _storable_size(k)
+        return cls(Masses.of_groups([size], [size], {(0, 0): 1}))
+
+    @property
+    def k(self) -> int:
+        return self._masses.k
+
+    @property
+    def matrix(self) -> sympy.ImmutableMatrix:
+        """The bistochastic matrix: k times each cell's mass."""
+        k = self.k
+        Cost(5000 * k * k, 100 * k * k).require(f"a {k} by {k} matrix", "coarsen the copula first")
+        cells = {at: to_sympy(k * mass) for at, mass in self._masses.coarse_cells(k).items()}
+        return sympy.ImmutableMatrix(sympy.SparseMatrix(k, k, cells))
+
+    @property
+    def permutation(self) -> tuple[int, ...] | None:
+        """The permutation that induces this copula, if one does."""
+        masses = self._masses
+        if not len(masses.rows) == len(masses.columns) == len(masses.blocks) == self.k:
+            return None
+        return tuple(column + 1 for _, column, _ in masses.blocks)
+
+    def __call__(self, u: Number, v: Number) -> sympy.Rational:
+        return self.extend()(on_mesh(self.k, u, "u", _OFF_MESH), on_mesh(self.k, v, "v", _OFF_MESH))
+
+    def volume(
+        self, u_range: tuple[Number, Number], v_range: tuple[Number, Number]
+    ) -> sympy.Rational:
+        """The mass of a rectangle whose corners are on the mesh."""
+        for name, ends in (("u", u_range), ("v", v_range)):
+            for end in interval(ends, name):
+                on_mesh(self.k, end, name, _OFF_MESH)
+        return self.extend().volume(u_range, v_range)
+
+    def coarsen(self, k: Number) -> Self:
+        """The restriction to the mesh k, a divisor of ours."""
+        size = mesh_size(k)
+        if self.k % size:
+            nearest = sorted(sympy.divisors(self.k)[1:], key=lambda d: abs(d - size))[:6]
+            raise RandCopulaError(
+                f"k = {excerpt(size)} does not divide {self.k}; choose a divisor, such as "
+                + ", ".join(map(str, sorted(nearest)))
+            )
+        if size == self.k:
+            return self
+        return type(self)(Masses.of_cells(size, self._masses.coarse_cells(size)))
+
+    def birkhoff(self) -> list[tuple[sympy.Rational, tuple[int, ...]]]:
+        """(weight, permutation) pairs whose mixture is this copula."""
+        return [(to_sympy(weight), images) for weight, images in decomposition(self._masses)]
+
+    def extend(self, extension: str = "checkerboard") -> Extension:
+        """To the whole square, as "M", "W" or "checkerboard"."""
+        return Extension(self._sums, extension_name(extension))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the mass of each cell."""
+        ax = axes_or_new(ax)
+        draw_mass(ax, self.k, list(self._masses.spans()))
+        return ax
+
+    @cached_property
+    def _sums(self) -> Sums:
+        return Sums(self._masses)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, DiscreteCopula) and self._masses.canonical == other._masses.canonical
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.k, *self._masses.canonical[0][1]))
+
+    def __repr__(self) -> str:
+        if self.k <= 30 and self.permutation:
+            return f"DiscreteCopula.from_permutation({list(self.permutation)})"
+        return f"<DiscreteCopula with k = {self.k}; .matrix gives its entries>"
+
+
+def matrix_table(copula: DiscreteCopula, title: str) -> Table:
+    header = [Label.words("row"), *(Label(str(q), str(q)) for q in range(1, copula.k + 1))]
+    rows = [[sympy.Integer(p), *row] for p, row in enumerate(copula.matrix.tolist(), start=1)]
+    return Table(Label.words(title), header, rows)
+
+
+def _storable_size(k: Number) -> int:
+    size = mesh_size(k)
+    Cost(1000 * size, 200 * size).require(f"a copula with k = {excerpt(size)}", "use a smaller k")
+    return size

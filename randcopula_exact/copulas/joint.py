@@ -1,0 +1,177 @@
+"""The joint law of Kendall's tau and Spearman's rho under a uniformly random permutation."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from flint import fmpq
+
+from ..counting.cells import extension_name, rho_of, tau_of
+from ..counting.mesh import mesh_size
+from ..counting.positions import position_counts, require_positions
+from ..counting.subsets import joint_counts
+from ..counting.tally import Tally
+from ..exact.errors import RandCopulaError, excerpt
+from ..exact.printable import Results, square_root, to_flint, to_sympy
+from ..exact.reading import Number, choice, rational
+from ..laws.finite import FiniteLaw
+from ..laws.queries import decimal
+from ..plotting.canvas import axes_or_new
+from ..plotting.concordance import draw_counts, draw_plane
+from ..rendering.formats import rendered
+from ..rendering.notation import Label, measure_label, quantity
+from ..rendering.results import Report, Result, Table, Value
+from .discrete import DiscreteCopula
+from .masses import Masses
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+VIEWS = ("summary", "conditional", "counts")
+_TAU, _RHO = measure_label("tau"), measure_label("rho")
+
+
+def tau_rho(k: Number, extension: str = "checkerboard") -> "JointLaw":
+    """Count all k! permutations by the tau and rho of their extension.
+
+    >>> tau_rho(3, "M").counts
+    {(-1/3, -7/9): 1, (1/9, -1/3): 2, (5/9, 5/9): 2, (1, 1): 1}
+    """
+    return JointLaw(mesh_size(k), extension_name(extension))
+
+
+class JointLaw:
+    """Made by `tau_rho`."""
+
+    def __init__(self, k: int, extension: str) -> None:
+        self.k, self.extension = k, extension
+        self._gaps_by_inversions: dict[int, dict[int, int]] = defaultdict(dict)
+        for (inversions, gaps), count in sorted(joint_counts(k).items(), reverse=True):
+            self._gaps_by_inversions[inversions][gaps] = count
+
+    @cached_property
+    def counts(self) -> dict[tuple[sympy.Rational, sympy.Rational], int]:
+        """{(tau, rho): number of permutations}, ascending."""
+        return Results(((to_sympy(tau), to_sympy(rho)), n) for tau, rho, n in self._entries())
+
+    def tau(self) -> FiniteLaw:
+        """The marginal law of tau."""
+        return FiniteLaw._of(Tally.of((tau, n) for tau, _, n in self._entries()), _TAU)
+
+    def rho(self) -> FiniteLaw:
+        """The marginal law of rho."""
+        return FiniteLaw._of(Tally.of((rho, n) for _, rho, n in self._entries()), _RHO)
+
+    def rho_given(self, tau: Number) -> FiniteLaw:
+        """
+        >>> tau_rho(4).rho_given(0).atoms()
+        {-3/16: 1/3, 0: 1/3, 3/16: 1/3}
+        """
+        gaps = self._gaps_by_inversions[self._inversions(tau)]
+        tally = Tally.of((rho_of(self.k, d, self.extension), n) for d, n in gaps.items())
+        given = Label.of(to_sympy(rational(tau)))
+        return FiniteLaw._of(tally, Label.fill("(@ | @ = @)", r"(@ \mid @ = @)", _RHO, _TAU, given))
+
+    def mean_curve(self) -> dict[sympy.Rational, sympy.Rational]:
+        """{tau: the mean of rho given tau}."""
+        return Results((tau, self.rho_given(tau).mean()) for tau in self.tau().atoms())
+
+    def quantile_curve(self, q: Number) -> dict[sympy.Rational, sympy.Rational]:
+        """{tau: the q-quantile of rho given tau}."""
+        return Results((tau, self.rho_given(tau).ppf(q)) for tau in self.tau().atoms())
+
+    def correlation(self) -> sympy.Expr:
+        """Pearson's, of tau and rho."""
+        tau, rho = self.tau()._tally, self.rho()._tally
+        product = sum((x * y * n for x, y, n in self._entries()), fmpq(0)) / tau.total
+        return square_root((product - tau.mean * rho.mean) ** 2 / (tau.variance * rho.variance))
+
+    def mean_below(
+        self, tau: Number, q: Number = "0.05", *, inclusive: bool = False
+    ) -> DiscreteCopula:
+        """The mean of the permutations with this tau whose rho is below its q-quantile given tau.
+
+        Its `matrix`, divided by k, is the mean mass matrix of the paper's Figure 5.
+        """
+        require_positions(self.k)
+        inversions, bound = self._inversions(tau), to_flint(self.rho_given(tau).ppf(q))
+        wanted = [
+            (inversions, gaps)
+            for gaps in self._gaps_by_inversions[inversions]
+            if (rho := rho_of(self.k, gaps, self.extension)) < bound or (inclusive and rho == bound)
+        ]
+        if not wanted:
+            raise RandCopulaError(
+                f"at tau = {excerpt(tau)} that quantile, {bound}, is the least rho, so nothing "
+                "lies below it; use inclusive=True or a larger q"
+            )
+        counts = position_counts(self.k, wanted)
+        weights = {(p, q): n for p, row in enumerate(counts) for q, n in enumerate(row)}
+        return DiscreteCopula(Masses.of_groups([1] * self.k, [1] * self.k, weights))
+
+    def render(
+        self, view: str = "summary", format: str = "text", *, standalone: bool = False
+    ) -> str:
+        """The "summary", the "conditional" table or all "counts", in any output format."""
+        return rendered(joint_result(self, view), format, standalone)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the counts against the region Omega_0."""
+        ax = axes_or_new(ax)
+        draw_counts(ax, self.counts)
+        draw_plane(ax)
+        ax.set_title(f"$k = {self.k}$, {self.extension} extension")
+        return ax
+
+    def _entries(self) -> list[tuple[fmpq, fmpq, int]]:
+        return [
+            (tau_of(self.k, inversions, self.extension), rho_of(self.k, d, self.extension), n)
+            for inversions, gaps in self._gaps_by_inversions.items()
+            for d, n in gaps.items()
+        ]
+
+    def _inversions(self, tau: Number) -> int:
+        wanted = rational(tau, "tau")
+        taus = {d: tau_of(self.k, d, self.extension) for d in self._gaps_by_inversions}
+        nearest, second, *_ = sorted(taus, key=lambda d: abs(taus[d] - wanted))
+        if taus[nearest] != wanted:
+            raise RandCopulaError(
+                f"no permutation of {self.k} has tau = {excerpt(tau)} in the {self.extension} "
+                f"extension; the nearest values are {taus[nearest]} and {taus[second]}"
+            )
+        return nearest
+
+    def __repr__(self) -> str:
+        return f"tau_rho({self.k}, {self.extension!r})"
+
+
+def joint_result(law: JointLaw, view: str, digits: int | None = None) -> Result:
+    title = Label.words(f"Tau and rho for k = {law.k}, {law.extension} extension")
+    permutations = Label.words("permutations")
+    match choice(view, VIEWS, "view"):
+        case "counts":
+            rows = [
+                [*(decimal(x, digits) for x in at), sympy.Integer(n)]
+                for at, n in law.counts.items()
+            ]
+            return Table(title, [_TAU, _RHO, permutations], rows)
+        case "conditional":
+            rows = []
+            for tau in law.tau().atoms():
+                given = law.rho_given(tau)
+                low, high = given.support()
+                values = [tau, low, given.ppf("0.05"), given.mean(), given.ppf("0.95"), high]
+                first, *rest = (decimal(value, digits) for value in values)
+                rows.append([first, to_sympy(given._tally.total), *rest])
+            names = ("min rho", "5% quantile", "mean rho", "95% quantile", "max rho")
+            return Table(title, [_TAU, permutations, *map(Label.words, names)], rows)
+    sections: dict[str, Result] = {
+        "permutations": Value(permutations, sympy.Integer(sum(law.counts.values()))),
+        "distinct_pairs": Value(Label.words("distinct pairs"), sympy.Integer(len(law.counts))),
+    }
+    for label, marginal in ((_TAU, law.tau()), (_RHO, law.rho())):
+        for name, value in (("mean", marginal.mean()), ("var", marginal.var())):
+            sections[f"{label.text}_{name}"] = Value(quantity(name, label), decimal(value, digits))
+    sections["correlation"] = Value(Label.words("correlation"), decimal(law.correlation(), digits))
+    return Report(title, sections)

@@ -1,0 +1,120 @@
+"""A discrete copula's mass, stored by blocks.
+
+Rows and columns come in groups, and a block spreads its mass evenly over its cells. A permutation
+has k blocks of one cell, the product copula one block, and a tied sample one block for each
+distinct pair: none of them needs a k-by-k matrix.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import accumulate, groupby, pairwise
+from typing import Self
+
+from flint import fmpq, fmpz
+
+from ..counting.cells import Filling
+from ..counting.mesh import split_at_mesh
+from ..exact.limits import Cost
+
+
+@dataclass(frozen=True)
+class Masses:
+    rows: tuple[range, ...]
+    columns: tuple[range, ...]
+    blocks: tuple[tuple[int, int, int], ...]  # (row group, column group, weight), sorted
+
+    @classmethod
+    def of_groups(
+        cls,
+        row_sizes: Iterable[int],
+        column_sizes: Iterable[int],
+        weights: Mapping[tuple[int, int], int],
+    ) -> Self:
+        rows, columns = (
+            tuple(range(*ends) for ends in pairwise(accumulate(sizes, initial=0)))
+            for sizes in (row_sizes, column_sizes)
+        )
+        return cls(rows, columns, tuple(sorted((*at, n) for at, n in weights.items() if n)))
+
+    @classmethod
+    def of_cells(cls, k: int, masses: Mapping[tuple[int, int], fmpq]) -> Self:
+        scale = reduce(fmpz.lcm, (mass.q for mass in masses.values()))
+        weights = {cell: int((mass * scale).p) for cell, mass in masses.items()}
+        return cls.of_groups([1] * k, [1] * k, weights)
+
+    @classmethod
+    def of_permutation(cls, images: Sequence[int]) -> Self:
+        """Counting from 0."""
+        lines = tuple(range(p, p + 1) for p in range(len(images)))
+        return cls(lines, lines, tuple((p, q, 1) for p, q in enumerate(images)))
+
+    @property
+    def k(self) -> int:
+        return self.rows[-1].stop
+
+    @cached_property
+    def total(self) -> int:
+        return sum(weight for _, _, weight in self.blocks)
+
+    def spans(self) -> Iterator[tuple[range, range, int]]:
+        return ((self.rows[r], self.columns[c], weight) for r, c, weight in self.blocks)
+
+    def value(self, u: fmpq, v: fmpq, filling: Filling) -> fmpq:
+        """Of the extension with that filling."""
+        (i, t), (j, s) = split_at_mesh(self.k, u), split_at_mesh(self.k, v)
+
+        def lines_below(lines: range, position: fmpq) -> fmpq:
+            return min(position, fmpq(lines.stop)) - lines.start
+
+        below = fmpq(0)
+        for rows, columns, weight in self.spans():
+            if rows.start > i:
+                break
+            if columns.start <= j:
+                cells = lines_below(rows, i + t) * lines_below(columns, j + s)
+                if i in rows and j in columns:
+                    cells += filling.value(t, s) - t * s
+                below += fmpq(weight) * cells / (len(rows) * len(columns))
+        return below / self.total
+
+    def coarse_cells(self, k: int) -> dict[tuple[int, int], fmpq]:
+        """The mass of each cell of the mesh k, which divides ours, where that is not zero."""
+        side = self.k // k
+
+        def met(lines: range) -> range:
+            return range(lines.start // side, (lines.stop - 1) // side + 1)
+
+        def share(lines: range, cell: int) -> fmpq:
+            return fmpq(
+                min(lines.stop, (cell + 1) * side) - max(lines.start, cell * side), len(lines)
+            )
+
+        count = sum(len(met(rows)) * len(met(columns)) for rows, columns, _ in self.spans())
+        Cost(5000 * count, 200 * min(count, k * k)).require(
+            f"this copula, cell by cell at k = {k},", "coarsen it to a smaller k"
+        )
+        cells: dict[tuple[int, int], fmpq] = defaultdict(fmpq)
+        for rows, columns, weight in self.spans():
+            shares = [(q, share(columns, q) * weight / self.total) for q in met(columns)]
+            for p in met(rows):
+                height = share(rows, p)
+                for q, mass in shares:
+                    cells[p, q] += height * mass
+        return cells
+
+    @cached_property
+    def canonical(self) -> list[tuple[int, list[tuple[int, int, fmpq]]]]:
+        """The same for any two groupings of one copula: equal neighbours are merged."""
+        merged: list[tuple[int, list[tuple[int, int, fmpq]]]] = []
+        for rows, blocks in groupby(self.spans(), key=lambda block: block[0]):
+            runs: list[tuple[int, int, fmpq]] = []
+            for _, columns, weight in blocks:
+                start, mass = columns.start, fmpq(weight, self.total * len(rows) * len(columns))
+                if runs and runs[-1][1:] == (start, mass):
+                    start = runs.pop()[0]
+                runs.append((start, columns.stop, mass))
+            if not merged or merged[-1][1] != runs:
+                merged.append((rows.start, runs))
+        return merged

@@ -1,0 +1,1 @@
+"""Stage 5: the law objects that users hold, over the kernels of the stages before."""

@@ -1,0 +1,91 @@
+"""A question about a law, its answer, and that answer with its notation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from ..exact.balls import rounded, rounded_root
+from ..exact.errors import RandCopulaError
+from ..exact.printable import to_flint, to_sympy
+from ..exact.reading import Number, choice, digit_count, integer, is_symbolic, rational
+from ..rendering.notation import Label, W, quantity
+
+FUNCTIONS = ("cdf", "sf", "pdf", "pmf", "ppf")
+SUMMARIES = ("mean", "var", "std", "skewness", "kurtosis", "moment", "cumulant")
+
+
+@dataclass(frozen=True)
+class Query:
+    name: str
+    at: Any = None
+    order: int | None = None
+    central: bool = False
+    digits: int | None = None
+
+    @staticmethod
+    def read(
+        name: str,
+        at: Number | None = None,
+        order: Number | None = None,
+        central: bool = False,
+        digits: Number | None = None,
+    ) -> "Query":
+        name = choice(name, (*FUNCTIONS, *SUMMARIES, "integral", "summary"), "quantity")
+        if at is not None and name not in (*FUNCTIONS, "integral"):
+            raise RandCopulaError(f"the {name} is not taken at a value; leave out at (--at)")
+        if name in ("moment", "cumulant") and order is None:
+            raise RandCopulaError(f"a {name} needs its order; give order=2 (--order 2), say")
+        if (order is not None and name not in ("moment", "cumulant")) or (
+            central and name != "moment"
+        ):
+            raise RandCopulaError(
+                f"order and central are for moments, not the {name}; leave them out"
+            )
+        if at is None and name == "ppf":
+            raise RandCopulaError(
+                "a quantile needs its probability; give at='0.95' (--at 0.95), say"
+            )
+        if digits is not None and (name == "integral" or (at is None and name in FUNCTIONS)):
+            raise RandCopulaError("digits are for a single value; ask for the cdf with at (--at W)")
+        return Query(
+            name,
+            at if at is None or is_symbolic(at) else to_sympy(rational(at, "w")),
+            None if order is None else integer(order, "the order", 0),
+            central,
+            None if digits is None else digit_count(digits),
+        )
+
+    def answer(self, law: Any) -> sympy.Expr:
+        if self.name in FUNCTIONS:
+            return getattr(law, self.name)(self.at, digits=self.digits)
+        if self.name == "moment":
+            value = law.moment(self.order, central=self.central)
+        else:
+            value = (
+                law.cumulant(self.order) if self.name == "cumulant" else getattr(law, self.name)()
+            )
+        return decimal(value, self.digits)
+
+    def label(self, variable: Label) -> Label:
+        if self.name in (*FUNCTIONS, "integral"):
+            name = "cdf" if self.name == "integral" else self.name
+            return quantity(name, variable, W if self.at is None else Label.of(self.at))
+        if self.order is None:
+            return quantity(self.name, variable)
+        if self.name == "moment" and (self.order, self.central) in ((1, False), (2, True)):
+            return quantity("var" if self.central else "mean", variable)
+        kind = "cumulant" if self.name == "cumulant" else "central" if self.central else "raw"
+        return quantity(kind, variable, Label.of(sympy.Integer(self.order)))
+
+
+def decimal(value: sympy.Expr, digits: Number | None) -> sympy.Expr:
+    """A rational number, or the square root of one, to that many digits; as it is for None."""
+    if digits is None:
+        return value
+    if is_symbolic(value):
+        raise RandCopulaError("a formula has no digits; give numbers for its letters")
+    if value.is_Rational:
+        return rounded(to_flint(value), digit_count(digits))
+    sign = -1 if value.could_extract_minus_sign() else 1
+    return rounded_root(to_flint(value**2), digit_count(digits), sign)

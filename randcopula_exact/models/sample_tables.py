@@ -1,0 +1,41 @@
+"""Samples as tables, for files."""
+
+from typing import Any
+
+from ..counting.cells import extension_name
+from ..exact.limits import Cost
+from ..exact.printable import to_sympy
+from ..exact.randomness import Seed, generator_from, sample_size
+from ..exact.reading import Number, integer
+from ..rendering.notation import Label
+from ..rendering.results import Table
+from .model import Model
+
+
+def values_table(law: Any, size: Number, rng: Seed) -> Table:
+    return _table("values", ["value"], [[value] for value in law.rvs(size, rng)])
+
+
+def copulas_table(model: Model, size: Number, rng: Seed) -> Table:
+    """The nonzero entries of each bistochastic matrix."""
+    rows = [
+        [number, p + 1, q + 1, to_sympy(copula.k * mass)]
+        for number, copula in enumerate(model.sample(size, rng), start=1)
+        for (p, q), mass in copula._masses.coarse_cells(copula.k).items()
+    ]
+    return _table("copulas", ["copula", "row", "column", "entry"], rows)
+
+
+def points_table(model: Model, size: Number, points: Number, extension: str, rng: Seed) -> Table:
+    extension, generator = extension_name(extension), generator_from(rng)
+    sample_size(integer(size, "size", 0) * integer(points, "points", 0), Cost(10_000, 200))
+    rows = [
+        [number, u, v]
+        for number, copula in enumerate(model.sample(size, generator), start=1)
+        for u, v in copula.extend(extension).sample(points, generator).tolist()
+    ]
+    return _table("points", ["copula", "u", "v"], rows)
+
+
+def _table(what: str, names: list[str], rows: list[list[Any]]) -> Table:
+    return Table(Label.words(f"random {what}"), [Label.words(name) for name in names], rows)

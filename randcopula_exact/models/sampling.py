@@ -1,0 +1,59 @@
+"""Whole random copulas."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..copulas.masses import Masses
+from ..exact.errors import TooLargeError, excerpt
+from ..exact.limits import Cost
+
+LARGEST_MIXTURE = 10
+
+_TAIL = 8  # positions handled at once, so that memory holds 8! weights, never k!
+_GRID = 2**40  # weights are whole multiples of 1 / _GRID; sums over 7! of them fit in 64 bits
+
+
+def sampling_cost(k: int, mixture: bool) -> Cost:
+    if not mixture:
+        return Cost(10_000 + 1000 * k, 500 + 300 * k)
+    if k > LARGEST_MIXTURE:
+        raise TooLargeError(
+            f"a whole copula from Y for k = {excerpt(k)} is too large: it needs {excerpt(k)}! "
+            f"weights (the limit is k = {LARGEST_MIXTURE}); sample single values with "
+            "at(u, v).rvs(), or whole copulas from X"
+        )
+    return Cost(100_000 + 50 * math.factorial(k), 200 * k * k)
+
+
+def random_masses(k: int, mixture: bool, generator: "np.random.Generator") -> Masses:
+    if not mixture:
+        return Masses.of_permutation(generator.permutation(k).tolist())
+    # Normalised exponentials are uniform on the simplex. As integers they add up exactly.
+    tail = min(k, _TAIL)
+    weights = dict.fromkeys(((p, q) for p in range(k) for q in range(k)), 0)
+    for head, rest in _heads(k, k - tail):
+        draws = generator.standard_exponential(math.factorial(tail))
+        sums = np.ceil(draws * _GRID).astype(np.int64)[_members(tail)].sum(axis=2).tolist()
+        for p, q in enumerate(head):
+            weights[p, q] += sum(sums[0])
+        for p, row in enumerate(sums, start=len(head)):
+            for q, weight in zip(rest, row):
+                weights[p, q] += weight
+    return Masses.of_groups([1] * k, [1] * k, weights)
+
+
+def _heads(k: int, length: int) -> Iterator[tuple[tuple[int, ...], list[int]]]:
+    for head in permutations(range(k), length):
+        yield head, [q for q in range(k) if q not in head]
+
+
+@cache
+def _members(size: int) -> NDArray[np.intp]:
+    """Entry [p, q] lists the permutations of that size that send p to q."""
+    table = np.array(list(permutations(range(size))), dtype=np.int8)
+    return np.argsort(table.T, axis=1, kind="stable").reshape(size, size, -1)
