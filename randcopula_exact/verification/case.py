@@ -1,0 +1,230 @@
+"""One case of a proof: what each unknown stands for, and the inequalities assumed.
+
+A comparison that the case does not settle raises `Split`, and the prover takes both branches. A
+comparison that involves only k and k! is settled for all large k, and `Effort.threshold` records
+from which k on; the smaller k are then examined one by one.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from flint import fmpz, fmpz_mpoly, fmpz_poly
+
+from ..symbolic.ratio import Ratio
+from .inequalities import INTEGERS, UNKNOWNS, Inequality, contradictory
+
+SPARES = tuple(f"a{number}" for number in range(24))  # for factorials and random values
+NAMES = ("k", "n", *UNKNOWNS[1:], "p", *SPARES)  # n stands for k!, p for a permutation's number
+VARIABLES = Ratio.variables(NAMES)
+ZERO, ONE = VARIABLES["k"].lift(0), VARIABLES["k"].lift(1)
+
+FIRST_LARGE_K = 8
+_FARTHEST_THRESHOLD = 2**12
+_FEW_VALUES = 4
+_POSITIONS = {NAMES.index(name): place for place, name in enumerate(UNKNOWNS)}
+
+
+class Split(Exception):
+    def __init__(self, *cases: "Case") -> None:
+        self.cases = cases
+
+
+class Unsupported(Exception):
+    """No formula covers the whole case, though its single points may have values."""
+
+
+class Exhausted(Exception):
+    """The allowance of work is used up."""
+
+
+@dataclass
+class Effort:
+    """Work is counted in steps, not seconds, so that a verdict is the same on every machine."""
+
+    allowance: int
+    threshold: int = FIRST_LARGE_K
+
+    def spend(self, steps: int) -> None:
+        self.allowance -= steps
+        if self.allowance < 0:
+            raise Exhausted
+
+    def need_k_from(self, k: int) -> None:
+        self.threshold = max(self.threshold, k)
+
+
+@dataclass(frozen=True)
+class Case:
+    values: Mapping[str, Ratio]
+    effort: Effort
+    assumed: tuple[Inequality, ...] = ()
+    signs: Mapping[str, int] = field(default_factory=dict)  # assumed for nonlinear polynomials
+    settled: dict[Inequality, bool] = field(default_factory=dict)  # spares deciding twice
+
+    def assuming(self, *inequalities: Inequality) -> "Case":
+        return replace(self, assumed=self.assumed + inequalities, settled=dict(self.settled))
+
+    def excludes(self, *inequalities: Inequality) -> bool:
+        self.effort.spend(len(self.assumed))
+        return contradictory(self.assumed + inequalities)
+
+    def is_negative(self, x: Ratio) -> bool:
+        if (constant := x.constant()) is not None:
+            return constant < 0
+        if not any(x.top.degrees()[2:]) and not any(x.bottom.degrees()[2:]):
+            return self._sign_for_large_k(x.top * x.bottom) < 0
+        at_least_zero = as_inequality(x)
+        if at_least_zero is None:
+            raise Unsupported
+        if at_least_zero not in self.settled:
+            negative = self.excludes(at_least_zero)
+            if not negative and not self.excludes(at_least_zero.opposite()):
+                raise Split(self.assuming(at_least_zero), self.assuming(at_least_zero.opposite()))
+            self.settled[at_least_zero] = negative
+        return self.settled[at_least_zero]
+
+    def weak_sign(self, x: Ratio) -> int:
+        """1 if x >= 0 throughout the case, or else -1 if x <= 0 throughout."""
+        if (constant := x.constant()) is not None:
+            return -1 if constant < 0 else 1
+        sign = 1
+        for polynomial in (x.top, x.bottom):
+            size_part = _size_part(polynomial)
+            rest = polynomial / size_part
+            if len(rest) > 200 or rest.total_degree() > 30:
+                raise Unsupported
+            content, factors = rest.factor()
+            sign *= self._sign_for_large_k(size_part * content)
+            for factor, power in factors:
+                sign *= self._weak_sign_of_factor(factor) if power % 2 else 1
+        return sign
+
+    def note_divisor(self, x: Ratio) -> None:
+        """A k at which x vanishes at every point must be examined by itself."""
+        if x.constant() is not None:
+            return
+        size_part = _size_part(x.top)
+        self._sign_for_large_k(size_part)
+        if _has_spares(x.top / x.top.term_content()):
+            raise Unsupported
+
+    def narrowed(self) -> list["Case"]:
+        """Smaller cases that make up this one, if an inequality leaves no room, or very little."""
+        rows = [row.tightened() for row in self.assumed if any(row.coefficients)]
+        for row in rows:
+            if not self.excludes(row._replace(strict=True)):
+                continue
+            # Solving for an integer unknown must leave it an integer.
+            for name, coefficient in reversed(list(zip(UNKNOWNS, row.coefficients))[1:]):
+                if coefficient and (name not in INTEGERS or abs(coefficient) == 1):
+                    return [self._with_value(name, VARIABLES[name] - _as_ratio(row) / coefficient)]
+        for row in (row for row in rows if row.is_integral):
+            positive = row._replace(strict=True)
+            few_values = self.excludes(row._replace(constant=row.constant - _FEW_VALUES))
+            if (
+                few_values
+                and not self.excludes(positive)
+                and not self.excludes(positive.opposite())
+            ):
+                return [self.assuming(positive), self.assuming(positive.opposite())]
+        return []
+
+    def _with_value(self, name: str, value: Ratio) -> "Case":
+        position = NAMES.index(name)
+
+        def substituted(x: Ratio) -> Ratio:  # every x here is linear
+            slope = x.lift(x.top.derivative(position)) / x.lift(x.bottom)
+            return x + slope * (value - VARIABLES[name]) if slope else x
+
+        assumed = []
+        for row in self.assumed:
+            changed = as_inequality(substituted(_as_ratio(row)))
+            assert changed is not None
+            if any(changed.coefficients):
+                assumed.append(changed._replace(strict=row.strict))
+        values = {key: substituted(x) for key, x in self.values.items()}
+        return Case(values, self.effort, tuple(dict.fromkeys(assumed)))
+
+    def _weak_sign_of_factor(self, factor: fmpz_mpoly) -> int:
+        linear = as_inequality(ONE.lift(factor))
+        if linear is not None:
+            if self.excludes(linear._replace(strict=True)):
+                return -1
+            return -1 if self.is_negative(ONE.lift(factor)) else 1
+        if _has_spares(factor):
+            raise Unsupported
+        if str(factor) not in self.signs:
+            raise Split(*(replace(self, signs={**self.signs, str(factor): s}) for s in (1, -1)))
+        return self.signs[str(factor)]
+
+    def _sign_for_large_k(self, polynomial: fmpz_mpoly) -> int:
+        """Of a nonzero polynomial in k and k!; it has no zero from the threshold on."""
+        by_power: dict[int, dict[int, fmpz]] = defaultdict(dict)
+        for (k, n, *_), coefficient in polynomial.terms():
+            by_power[int(n)][int(k)] = coefficient
+        top = by_power.pop(max(by_power))
+        leading = fmpz_poly([top.get(degree, 0) for degree in range(max(top) + 1)])
+        sign = 1 if leading.leading_coefficient() > 0 else -1
+        degree = max((max(terms) for terms in by_power.values()), default=0)
+        size = sum(abs(c) for terms in by_power.values() for c in terms.values())
+
+        def settled_from(k: int) -> bool:
+            # If leading(k + x) has coefficients of one sign, it is at least 1 in size from k on.
+            # Then k! > size * k^degree lets it win, and stays true once k >= degree.
+            self.effort.spend(len(top))
+            shifted = sign * leading(fmpz_poly([k, 1]))
+            if shifted[0] <= 0 or any(c < 0 for c in shifted.coeffs()):
+                return False
+            return k >= degree and fmpz(1).rising(k) > size * fmpz(k) ** degree
+
+        low = high = self.effort.threshold
+        while not settled_from(high):
+            low, high = high + 1, 2 * high
+            if high > _FARTHEST_THRESHOLD:
+                raise Unsupported
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if settled_from(middle) else (middle + 1, high)
+        self.effort.need_k_from(high)
+        return sign
+
+
+def as_inequality(x: Ratio) -> Inequality | None:
+    """x >= 0, if x is linear in the unknowns."""
+    if not x.bottom.is_constant() or x.top.total_degree() > 1:
+        return None
+    coefficients, constant = [0] * len(UNKNOWNS), 0
+    for powers, coefficient in x.top.terms():
+        if 1 not in powers:
+            constant = int(coefficient)
+        elif powers.index(1) in _POSITIONS:
+            coefficients[_POSITIONS[powers.index(1)]] = int(coefficient)
+        else:
+            return None
+    return Inequality(tuple(coefficients), constant)
+
+
+def is_integer_form(x: Ratio) -> bool:
+    if (number := x.constant()) is not None:
+        return number.q == 1
+    linear = as_inequality(x)
+    return linear is not None and linear.is_integral and x.bottom.is_one()
+
+
+def _as_ratio(row: Inequality) -> Ratio:
+    terms = (c * VARIABLES[name] for name, c in zip(UNKNOWNS, row.coefficients) if c)
+    return sum(terms, ONE * row.constant)
+
+
+def _has_spares(polynomial: fmpz_mpoly) -> bool:
+    return any(degree > 0 for degree in polynomial.degrees()[-len(SPARES) :])
+
+
+def _size_part(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """The greatest factor in k and k! alone."""
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
+    for (k, n, *others), coefficient in polynomial.terms():
+        groups[tuple(others)][k, n, *(0 for _ in others)] = coefficient
+    return reduce(fmpz_mpoly.gcd, map(polynomial.context().from_dict, groups.values()))
