@@ -1,0 +1,1 @@
+"""Stage 8: from a file or two columns to an exact report."""

@@ -1,0 +1,220 @@
+"""Finding the header and the two columns in a sheet. What is ambiguous is refused, not guessed."""
+
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ..exact.errors import RandCopulaError, quoted
+from .cells import Column, is_missing_text, looks_numeric, numbers, possible_marks
+from .sources import DataWarning, Row, Sheet
+
+_ROWS_SAMPLED = 500
+_SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_ROW_NAMES = ("", "unnamed: 0", "row.names", "rownames")
+_SAY_WHICH = "say which with --header or --no-header"
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    body: list[Row]
+    candidates: list[int]  # the columns of numbers, row names apart
+
+
+def two_columns(
+    sheet: Sheet, x: str | None, y: str | None, header: bool | None, decimal: str | None
+) -> list[tuple[str, list[fmpq | None]]]:
+    layout = _layout(sheet.rows, [name for name in (x, y) if name is not None], header)
+    lines = [row.line for row in layout.body]
+    columns = [
+        Column(layout.names[index], lines, [row.cells[index] for row in layout.body])
+        for index in _chosen(layout, x, y)
+    ]
+    own = [possible_marks(column) for column in columns]
+    # One file has one decimal mark, so a column that shows it speaks for the other.
+    shown = {"."} if sheet.delimiter is None else own[0] & own[1]
+    if sheet.delimiter == "," and not any("," in cell for c in columns for cell in c.cells):
+        shown = {"."}
+    return [
+        (column.name, numbers(column, {decimal} if decimal else marks & shown or marks))
+        for column, marks in zip(columns, own)
+    ]
+
+
+def _is_comment(row: Row) -> bool:
+    return bool(re.match(r"#(\s|$|#)", row.cells[0])) and not looks_numeric(row.cells[-1])
+
+
+def _layout(rows: list[Row], wanted: list[str], header: bool | None) -> Layout:
+    with_numbers = [r.cells for r in rows[:_ROWS_SAMPLED] if any(map(looks_numeric, r.cells))]
+    if not with_numbers:
+        raise RandCopulaError("the file holds no numbers; give two columns, with at least two rows")
+    ((width, _),) = Counter(map(len, with_numbers[::-1])).most_common(1)
+    sample = [cells for cells in with_numbers if len(cells) == width]
+    numeric = [
+        index
+        for index, cells in enumerate(zip(*sample))
+        if 2 * sum(map(looks_numeric, cells)) >= max(1, sum(not is_missing_text(c) for c in cells))
+    ]
+
+    def has_text(row: Row) -> bool:
+        cells = [row.cells[index] for index in numeric if index < len(row.cells)]
+        return any(not looks_numeric(cell) and not is_missing_text(cell) for cell in cells)
+
+    def is_data(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        is_title = len(filled) == 1 and row is rows[0] and len(rows) > 1 and has_text(rows[1])
+        return len(row.cells) >= min(width, 2) and not has_text(row) and not is_title
+
+    start = next(
+        (n for n, row in enumerate(rows) if is_data(row) and any(map(looks_numeric, row.cells))), 0
+    )
+    while (
+        start
+        and len(rows[start - 1].cells) == width
+        and all(map(is_missing_text, rows[start - 1].cells))
+    ):
+        start -= 1
+    above, body = rows[:start], _body(rows[start:], width)
+    top = _header_row(above, body, numeric, wanted, header)
+    if top is body[0]:
+        body = body[1:]
+    names = _names(top, body, width)
+    row_names = top is not None and names[0].casefold() in _ROW_NAMES and len(numeric) > 1
+    candidates = [index for index in numeric if index or not row_names]
+    return Layout(
+        [name or f"column {n}" for n, name in enumerate(names, start=1)], body, candidates
+    )
+
+
+def _body(rows: list[Row], width: int) -> list[Row]:
+    rows = [row for row in rows if not _is_comment(row)] or rows
+    while (
+        len(rows) > 1
+        and not any(rows[-1].cells[1:])
+        and re.search(r"[^\W\d]{3}", rows[-1].cells[0])
+    ):
+        if is_missing_text(rows[-1].cells[0]) or len(rows[-1].cells) == width > 2:
+            break
+        warnings.warn(
+            f"line {rows.pop().line} was skipped as a footnote", DataWarning, stacklevel=2
+        )
+    needed = min(width, _used_width(rows))
+    for line, cells in rows:
+        if len(cells) < needed or any(cells[width:]):
+            raise RandCopulaError(
+                f"line {line} has {len(cells)} cells where the others have {width}; "
+                "write NA for a missing value, and quote a cell that holds the delimiter"
+            )
+    if any(_SUMMARY_ROW.fullmatch(cell) for cell in rows[-1].cells):
+        raise RandCopulaError(f"line {rows[-1].line} looks like a summary row; delete or rename it")
+    return [Row(line, (cells + [""] * width)[:width]) for line, cells in rows]
+
+
+def _used_width(rows: list[Row]) -> int:
+    return max(index + 1 for row in rows[:_ROWS_SAMPLED] for index, c in enumerate(row.cells) if c)
+
+
+def _header_row(
+    above: list[Row], body: list[Row], numeric: list[int], wanted: list[str], header: bool | None
+) -> Row | None:
+    first = body[0]
+    if header is False:
+        if above and any(map(looks_numeric, above[-1].cells)) and len(above[-1].cells) > 1:
+            raise RandCopulaError(f"line {above[-1].line} holds text among its numbers; correct it")
+        return None
+    for row in reversed(above):
+        if wanted and {_key(name) for name in wanted} <= set(map(_key, row.cells)):
+            return row
+    last = above[-1] if above else None
+    if last is not None and sum(map(bool, last.cells)) > 1:
+        cells = last.cells[1:] if last.cells[0] == "#" else last.cells
+        same_width = len(cells) == len(first.cells)
+        if not header and same_width and any(looks_numeric(cells[index]) for index in numeric):
+            raise RandCopulaError(
+                f"line {last.line} mixes text and numbers, so it may be the header or a faulty "
+                "row; correct it, or pass --header"
+            )
+        return last
+    if header:
+        return first
+    if (
+        last is not None
+        and len(first.cells) == 2
+        and " " not in last.cells[0]
+        and len(last.cells) == 1
+    ):
+        raise RandCopulaError(
+            f"line {last.line} names one column, but the lines below split into two; give two "
+            "named columns, or pass --no-header if it is a title"
+        )
+    if _may_be_names([first.cells[index] for index in numeric], body[1:], numeric):
+        raise RandCopulaError(f"line {first.line} may be the header or a row of data; {_SAY_WHICH}")
+    return None
+
+
+def _may_be_names(cells: list[str], others: list[Row], numeric: list[int]) -> bool:
+    """Years above other numbers, or the 0, 1, ... that pandas writes above fractions."""
+    below = [row.cells[index] for row in others[:_ROWS_SAMPLED] for index in numeric]
+    year = re.compile(r"(19|20)[0-9][0-9]")
+    named = [cell for cell in cells if cell]
+    if len(named) > 1 and all(map(year.fullmatch, named)) and not any(map(year.fullmatch, below)):
+        return True
+    counted = len(named) > 1 and named == [str(number) for number in range(len(named))]
+    return counted and (len(named) < len(cells) or not any(cell.isdigit() for cell in below))
+
+
+def _names(top: Row | None, body: list[Row], width: int) -> list[str]:
+    if top is None or not body:
+        return [""] * width if top is None else (top.cells + [""] * width)[:width]
+    names = top.cells[1:] if top.cells[0] == "#" and len(top.cells) > width else list(top.cells)
+    names[0] = names[0].removeprefix("# ")
+    used = _used_width(body)
+    if len(names) == used - 1:  # R's write.table leaves the row names without a heading
+        labels = [row.cells[0] for row in body]
+        if len(set(labels)) == len(labels) and all(
+            c.isdigit() or not looks_numeric(c) for c in labels
+        ):
+            names = ["", *names]
+    if len(names) < used or any(names[width:]):
+        raise RandCopulaError(
+            f"line {top.line} has {len(top.cells)} names for {used} columns; give each column one "
+            "name (quoted, if it has spaces), or pass --no-header if the line is a title"
+        )
+    return (names + [""] * width)[:width]
+
+
+def _key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _chosen(layout: Layout, x: str | None, y: str | None) -> list[int]:
+    listing = ", ".join(quoted(layout.names[index]) for index in layout.candidates[:12]) or "none"
+
+    def find(name: str) -> int:
+        found = [index for index, other in enumerate(layout.names) if other == name]
+        found = found or [n for n, other in enumerate(layout.names) if _key(other) == _key(name)]
+        if not found and name in map(str, range(1, len(layout.names) + 1)):
+            found = [int(name) - 1]
+        if len(found) != 1:
+            raise RandCopulaError(
+                f"{len(found) or 'no'} columns are named {quoted(name)}; give a column's number, "
+                f"or one of {listing}"
+            )
+        return found[0]
+
+    given = [None if name is None else find(name) for name in (x, y)]
+    others = [index for index in layout.candidates if index not in given]
+    if None in given and len(others) != given.count(None):
+        many = len(others) > given.count(None)
+        way_out = (
+            "choose two with --x and --y" if many else "two are needed; name them with --x and --y"
+        )
+        raise RandCopulaError(
+            f"found {len(layout.candidates)} column(s) of numbers ({listing}); {way_out}"
+        )
+    return [others.pop(0) if index is None else index for index in given]

@@ -1,0 +1,166 @@
+"""From bytes to rows of text cells: encodings, delimiters and workbooks."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from ..exact.errors import RandCopulaError, excerpt, quoted
+from .cells import is_missing_text, looks_numeric
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_ROWS_SAMPLED = 200
+
+
+class DataWarning(UserWarning):
+    """Something in a file was guessed or skipped, without touching any number."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]  # none of them empty
+    delimiter: str | None  # None for a workbook
+
+
+def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet:
+    if content.startswith(b"PK\x03\x04"):
+        return Sheet(_workbook_rows(content, sheet), None)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise RandCopulaError(
+            "this is an old .xls or an encrypted workbook; save it as .xlsx or CSV"
+        )
+    if sheet is not None:
+        raise RandCopulaError("this file is not a workbook, so it has no sheets; leave out --sheet")
+    lines = re.split(
+        r"\r\n|\r|\n", _decoded(content, encoding).replace("\ufeff", "").rstrip("\x1a")
+    )
+    delimiter = max(_DELIMITERS, key=lambda candidate: _score(lines, candidate))
+    try:
+        return Sheet(list(_split(lines, delimiter)), delimiter)
+    except csv.Error as error:
+        raise RandCopulaError(f"{error}; close or remove the quotation mark") from None
+
+
+def _decoded(content: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content:  # UTF-16 without its mark: digits have a zero byte
+        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise RandCopulaError(f"unknown encoding {quoted(encoding)}; try utf-8 or cp1252") from None
+    except UnicodeError:
+        if encoding is not None:
+            raise RandCopulaError(
+                f"the file is not text in {excerpt(encoding)}; name its encoding with --encoding, "
+                "or save it as CSV in UTF-8"
+            ) from None
+    from charset_normalizer import from_bytes
+
+    # A few accented letters fit many code pages equally, and then the Western one is the best bet.
+    matches = from_bytes(content, cp_isolation=["cp1252"]) or from_bytes(content)
+    best = matches.best()
+    guess = "cp1252" if best is None else best.encoding
+    warnings.warn(
+        f"the file is not UTF-8, and was read as {guess}; if names look wrong, use --encoding",
+        DataWarning,
+        stacklevel=2,
+    )
+    return content.decode(guess, errors="replace")
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
+    # A comment may hold a lone quotation mark. A commented header, as NumPy writes it, stays.
+    texts = (line.replace('"', "") if _is_comment(line) else line for line in lines)
+    if delimiter == " ":
+        texts = (text.replace("\t", " ").strip() for text in texts)
+    reader = csv.reader((text + "\n" for text in texts), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    while True:
+        try:
+            cells = next(reader, None)
+        except csv.Error as error:
+            raise csv.Error(f"line {start} cannot be read as a row ({error})") from None
+        if cells is None:
+            return
+        if reader.line_num > start and reader.line_num == len(lines) and cells[-1].endswith("\n"):
+            raise csv.Error(f"a quotation mark on line {start} is never closed")
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield Row(start, cells)
+        start = reader.line_num + 1
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith("#") and not line.upper().startswith("#N/A")
+
+
+def _score(lines: list[str], delimiter: str) -> tuple[bool, float]:
+    """csv.Sniffer takes a decimal comma for a delimiter, so we ask which split yields numbers."""
+    rows = []
+    try:
+        rows += [row.cells for row in islice(_split(lines, delimiter), _ROWS_SAMPLED)]
+    except csv.Error:
+        rows = [line.split(delimiter) for line in lines[:_ROWS_SAMPLED] if line]
+    numeric = [cells for cells in rows if any(map(looks_numeric, cells)) and len(cells) > 1]
+    if not numeric:
+        return False, 0.0
+    ((width, _),) = Counter(map(len, numeric)).most_common(1)
+    regular = [cells for cells in numeric if len(cells) == width]
+    columns = sum(any(map(looks_numeric, column)) for column in zip(*regular))
+    good = sum(looks_numeric(cell) or is_missing_text(cell) for cells in regular for cell in cells)
+    return columns >= 2 and 2 * len(numeric) >= min(len(rows), 4), good / (width * len(rows))
+
+
+def _workbook_rows(content: bytes, name: str | None) -> list[Row]:
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in workbook.worksheets:
+                sheet.reset_dimensions()  # some programs record them wrongly
+                sheets[sheet.title] = [
+                    Row(line, ["" if value is None else str(value).strip() for value in values])
+                    for line, values in enumerate(sheet.iter_rows(values_only=True), start=1)
+                ]
+    except Exception as error:  # openpyxl lets through whatever zipfile and its XML parser raise
+        raise RandCopulaError(
+            f"this is no readable xlsx workbook ({excerpt(error, 60)}); save it as .xlsx or CSV"
+        ) from None
+    chosen = [
+        title
+        for title, rows in sheets.items()
+        if (
+            any(looks_numeric(cell) for row in rows for cell in row.cells)
+            if name is None
+            else title.casefold() == name.casefold()
+        )
+    ]
+    if len(chosen) != 1:
+        fault = (
+            f"{len(chosen)} sheets hold numbers"
+            if name is None
+            else f"no sheet is named {quoted(name)}"
+        )
+        raise RandCopulaError(f"{fault}; choose with --sheet from {', '.join(map(quoted, sheets))}")
+    rows = [row for row in sheets[chosen[0]] if any(row.cells)]
+    width = max((len(row.cells) for row in rows), default=0)
+    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
