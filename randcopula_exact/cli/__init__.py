@@ -1,0 +1,101 @@
+"""Stage 9: the `randcopula` command. It parses and prints; the stages before it compute."""
+
+import gc
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from ..exact.errors import RandCopulaError, excerpt, visible
+from ..exact.progress import reporting
+from . import laws, others
+from .terminal import progress_display
+
+BAD_INPUT, OUR_FAULT, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("randcopula-exact"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact laws of the random discrete copulas of arXiv:2603.13953.
+
+    \b
+    Examples:
+      randcopula cdf Y 4 1/2 1/2 --format latex
+      randcopula moment Y k u v --order 4 --central
+      randcopula verify "E[Y(u,v)] = u*v"
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name, command in (laws.COMMANDS | others.COMMANDS).items():
+        app.command(name)(command)
+    return app
+
+
+def run() -> int:
+    """The entry point of a process of our own."""
+    gc.freeze()  # SymPy's objects live to the end; going through them costs a tenth of a second
+    return main()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = _shielded(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        with warnings.catch_warnings(), reporting(progress_display()):
+            warnings.showwarning = lambda message, *_: _complain(f"note: {message}")
+            code = build_app()(arguments, "randcopula", standalone_mode=False)
+            sys.stdout.flush()
+        return code or 0
+    except RandCopulaError as error:
+        _complain(f"error: {error}")
+    except typer.TyperException as error:
+        _complain(f"error: {error.format_message().rstrip('.')}; see --help")
+    except MemoryError:
+        _complain("error: this machine ran out of memory; use a smaller k")
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has left, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except OSError as error:
+        _complain(f"error: cannot write the result: {error.strerror}; try -o FILE elsewhere")
+    except Exception as error:  # Python's own exit code, 1, would read as "refuted"
+        _complain(
+            f"internal error: {type(error).__name__}: {excerpt(error, 200)}; please report it"
+        )
+        return OUR_FAULT
+    return BAD_INPUT
+
+
+def _shielded(arguments: Sequence[str]) -> list[str]:
+    """A leading space keeps -1/2, or a claim that starts with a minus, from passing for options."""
+    return [
+        " " * bool(before not in ("-o", "--output") and re.match(r"-([\d.]|[^-o].*=)", text)) + text
+        for before, text in zip(["", *arguments], arguments)
+    ]
+
+
+def _complain(message: str) -> None:
+    print(visible(f"randcopula: {message}"), file=sys.stderr)

@@ -1,0 +1,188 @@
+"""The commands about one model's laws."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from ..exact.errors import RandCopulaError
+from ..laws.law import result_of
+from ..laws.queries import Query
+from ..models.model import covariance_result, table_result
+from . import options as o
+from .terminal import Output
+
+_HELP = {
+    "law": (
+        "Support, moments, CDF and density at a glance.",
+        "Y 4 1/2 1/2",
+        "Xhat 8 --measure rho",
+    ),
+    "cdf": (
+        "The distribution function, or its value.",
+        "Y 4 1/2 1/2 --format latex",
+        "Yhat 5 0.3 0.4 --at 1/10",
+        "Y 12 1/2 1/2 --at 0.250003 --digits 30",
+    ),
+    "sf": ("The probability of exceeding w.", "Y 4 1/2 1/2", "Y 20 1/2 1/2 --at 0.3 --digits 10"),
+    "pdf": (
+        "The density of Y or Yhat, or its value.",
+        "Y 4 1/2 1/2",
+        "Y 7 3/7 3/7 --at 0.18 --digits 9",
+    ),
+    "pmf": ("The probabilities of X or Xhat.", "X 4 1/2 1/2", "X k u v --format latex"),
+    "ppf": (
+        "The quantile for the probability given by --at.",
+        "X 10 1/2 1/2 --at 0.95",
+        "Y 30 1/2 1/2 --at 0.975 --digits 20 --standardised",
+    ),
+    "integral": ("The CDF as the integral of Proposition 4.4.", "Y 4 1/2 1/2 --format latex"),
+}
+
+
+def _law_command(name: str) -> Callable[..., None]:
+    def command(
+        model: o.ModelName,
+        k: o.Size,
+        u: o.U = None,
+        v: o.V = None,
+        at: o.At = None,
+        digits: o.Digits = None,
+        standardised: o.Standardised = False,
+        corner: o.Corner = None,
+        measure: o.Measure = None,
+        extension: o.Extension = "checkerboard",
+        format: o.Format = "text",
+        output: o.File = None,
+        standalone: o.Standalone = False,
+        full: o.Full = False,
+    ) -> None:
+        out = Output(format, output, standalone, full)
+        point = None if at is None or at == "w" else at
+        query = Query.read("summary" if name == "law" else name, point, digits=digits)
+        law = o.law_from(o.model_from(model, k), (u, v), measure, extension, corner, standardised)
+        out.write(lambda: result_of(law, query), at_a_glance=name == "law")
+
+    summary, *examples = _HELP[name]
+    lines = "".join(f"\n  randcopula {name} {example}" for example in examples)
+    command.__doc__ = f"{summary}\n\n\b\nExamples:{lines}"
+    return command
+
+
+def moment(
+    model: o.ModelName,
+    k: o.Size,
+    u: o.U = None,
+    v: o.V = None,
+    order: o.Order = "1",
+    central: o.Central = False,
+    cumulant: Annotated[bool, typer.Option("--cumulant", help="The cumulant instead.")] = False,
+    digits: o.Digits = None,
+    corner: o.Corner = None,
+    measure: o.Measure = None,
+    extension: o.Extension = "checkerboard",
+    format: o.Format = "text",
+    output: o.File = None,
+    standalone: o.Standalone = False,
+    full: o.Full = False,
+) -> None:
+    """A moment or a cumulant, as a number or as a formula.
+
+    \b
+    Examples:
+      randcopula moment Y 200 1/2 1/2 --order 2 --central
+      randcopula moment Y k u v --order 4 --central --format latex
+    """
+    out = Output(format, output, standalone, full)
+    query = Query.read("cumulant" if cumulant else "moment", None, order, central, digits)
+    law = o.law_from(o.model_from(model, k), (u, v), measure, extension, corner)
+    out.write(lambda: result_of(law, query))
+
+
+def cov(
+    model: o.ModelName,
+    k: o.Size,
+    points: Annotated[tuple[str, str, str, str], typer.Argument(metavar="U V U2 V2")],
+    digits: o.Digits = None,
+    format: o.Format = "text",
+    output: o.File = None,
+    standalone: o.Standalone = False,
+    full: o.Full = False,
+) -> None:
+    """The covariance of the values at two points.
+
+    \b
+    Examples:
+      randcopula cov Yhat 5 0.3 0.4 1/2 0.9
+      randcopula cov X k u v u2 v2
+    """
+    u, v, u2, v2 = map(o.number_or_letter, points)
+    Output(format, output, standalone, full).write(
+        lambda: covariance_result(o.model_from(model, k), (u, v), (u2, v2), digits)
+    )
+
+
+def table(
+    model: o.ModelName,
+    k: o.Size,
+    quantity: Annotated[
+        str,
+        typer.Argument(
+            help="mean, var, std, skewness, kurtosis, moment, cumulant, cdf, sf, pdf, pmf or ppf."
+        ),
+    ] = "var",
+    at: o.At = None,
+    order: o.Order = None,
+    central: o.Central = False,
+    digits: o.Digits = None,
+    jobs: Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Processes to use.")] = 1,
+    format: o.Format = "text",
+    output: o.File = None,
+    standalone: o.Standalone = False,
+    full: o.Full = False,
+) -> None:
+    """One quantity over the whole mesh.
+
+    \b
+    Examples:
+      randcopula table Y 4 var --format latex
+      randcopula table Y 6 cdf --at 1/4 --digits 6 --jobs 2 --format csv
+    """
+    out = Output(format, output, standalone, full)
+    query, chosen = Query.read(quantity, at, order, central, digits), o.model_from(model, k)
+    with _workers(jobs) as executor:
+        out.write(lambda: table_result(chosen, query, executor, out.format in ("text", "latex")))
+
+
+@contextmanager
+def _workers(jobs: int) -> Iterator[Executor | None]:
+    if jobs == 1:
+        yield None
+        return
+    # Ctrl-C is ours to handle: we end the workers rather than wait for their points.
+    pool = ProcessPoolExecutor(
+        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise RandCopulaError(
+            "a worker died, perhaps for lack of memory; use fewer --jobs"
+        ) from None
+    except BaseException:
+        workers = multiprocessing.active_children()
+        pool.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.terminate()
+        raise
+    pool.shutdown()
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    **{name: _law_command(name) for name in _HELP},
+    **{"moment": moment, "cov": cov, "table": table},
+}

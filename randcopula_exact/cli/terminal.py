@@ -1,0 +1,92 @@
+"""Printing a result, and showing progress."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..exact.files import replacing
+from ..exact.progress import Reporter
+from ..rendering.abridging import abridged
+from ..rendering.formats import chunks, format_name
+from ..rendering.results import Result
+
+_QUIET_SECONDS = 0.5
+_WAY_OUT = "get all of it with -o FILE or --full"
+
+
+@dataclass
+class Output:
+    format: str
+    path: Path | None
+    standalone: bool = False
+    full: bool = False
+
+    def __post_init__(self) -> None:
+        self.format = format_name(self.format, self.standalone)
+
+    def write(self, compute: Callable[[], Result], at_a_glance: bool = False) -> None:
+        """The file is opened first, so that a bad path does not wait for the work."""
+        if self.path is not None and str(self.path) != "-":
+            with replacing(self.path) as stream:
+                for chunk in chunks(compute(), self.format, self.standalone):
+                    stream.write(chunk.encode())
+            return
+        result, format = compute(), self.format
+        if not self.full and (sys.stdout.isatty() or (at_a_glance and format == "text")):
+            short = abridged(result, _WAY_OUT)
+            if short != result:  # a summary is for reading, and must not pass for the real thing
+                result, format = short, "text"
+        encoding = sys.stdout.encoding or "utf-8"
+        for chunk in chunks(result, format, self.standalone and format == "latex"):
+            sys.stdout.write(
+                chunk
+                if chunk.isascii()
+                else chunk.encode(encoding, "backslashreplace").decode(encoding)
+            )
+
+
+def progress_display() -> Reporter | None:
+    return _Bars().report if sys.stderr.isatty() else None
+
+
+class _Bars:
+    """A bar appears once the work has run for a moment, so quick commands never load Rich."""
+
+    def __init__(self) -> None:
+        self._display: Any = None
+
+    @contextmanager
+    def report(self, name: str, total: int) -> Iterator[Callable[[], None]]:
+        task, done, begun = None, 0, time.monotonic()
+
+        def advance() -> None:
+            nonlocal task, done
+            done += 1
+            if task is None and time.monotonic() - begun > _QUIET_SECONDS:
+                task = self._opened().add_task(name, total=total)
+            if task is not None:
+                self._display.update(task, completed=done)
+
+        try:
+            yield advance
+        finally:
+            if task is not None:
+                self._display.remove_task(task)
+                if not self._display.tasks:
+                    self._display.stop()
+                    self._display = None
+
+    def _opened(self) -> Any:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        if self._display is None:
+            self._display = Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._display.start()
+        return self._display
