@@ -1,7 +1,6 @@
 """Stage 9: the `randcopula` command. It parses and prints; the stages before it compute."""
 
 import gc
-import os
 import re
 import sys
 import warnings
@@ -15,7 +14,7 @@ from ..exact.progress import reporting
 from . import laws, others
 from .terminal import progress_display
 
-BAD_INPUT, OUR_FAULT, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
+BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
 
 
 def _show_version(wanted: bool) -> None:
@@ -66,7 +65,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), reporting(progress_display()):
             warnings.showwarning = lambda message, *_: _complain(f"note: {message}")
             code = build_app()(arguments, "randcopula", standalone_mode=False)
-            sys.stdout.flush()
         return code or 0
     except RandCopulaError as error:
         _complain(f"error: {error}")
@@ -76,9 +74,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _complain("error: this machine ran out of memory; use a smaller k")
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
-    except BrokenPipeError:  # the reader has left, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
     except OSError as error:
         _complain(f"error: cannot write the result: {error.strerror}; try -o FILE elsewhere")
     except Exception as error:  # Python's own exit code, 1, would read as "refuted"

@@ -1,12 +1,15 @@
 """Printing a result, and showing progress."""
 
+import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import typer
 
 from ..exact.files import replacing
 from ..exact.progress import Reporter
@@ -14,6 +17,7 @@ from ..rendering.abridging import abridged
 from ..rendering.formats import chunks, format_name
 from ..rendering.results import Result
 
+_BROKEN_PIPE = 141
 _QUIET_SECONDS = 0.5
 _WAY_OUT = "get all of it with -o FILE or --full"
 
@@ -40,13 +44,18 @@ class Output:
             short = abridged(result, _WAY_OUT)
             if short != result:  # a summary is for reading, and must not pass for the real thing
                 result, format = short, "text"
-        encoding = sys.stdout.encoding or "utf-8"
-        for chunk in chunks(result, format, self.standalone and format == "latex"):
-            sys.stdout.write(
-                chunk
-                if chunk.isascii()
-                else chunk.encode(encoding, "backslashreplace").decode(encoding)
-            )
+        _print(chunks(result, format, self.standalone and format == "latex"))
+
+
+def _print(pieces: Iterable[str]) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        for piece in pieces:
+            sys.stdout.write(piece.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has left, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(_BROKEN_PIPE) from None
 
 
 def progress_display() -> Reporter | None:

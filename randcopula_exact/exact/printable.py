@@ -15,6 +15,8 @@ from sympy.printing.pretty.stringpict import prettyForm
 
 from . import printers
 from .balls import rounded
+from .errors import RandCopulaError
+from .reading import rational
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -95,9 +97,6 @@ class _LongNumber(_Long):
     def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
         return _from_coprime, (int(self.p), int(self.q))
 
-    def __hash__(self) -> int:
-        return hash(sympy.Rational.from_coprime_ints(int(self.p), int(self.q)))
-
     __add__ = __radd__ = _in_flint("__add__", operator.add)
     __mul__ = __rmul__ = _in_flint("__mul__", operator.mul)
     __sub__ = _in_flint("__sub__", operator.sub)
@@ -137,7 +136,9 @@ class _LongExpression(_Long):
 
 
 def _long_kind(mixin: type, plain: type) -> type:
-    return type(f"Long{plain.__name__}", (mixin, plain), {"__module__": __name__})
+    # SymPy hashes, sorts and prints by the class's name, so the name must be the plain one.
+    names = {"__module__": __name__, "__qualname__": f"Long{plain.__name__}"}
+    return type(plain.__name__, (mixin, plain), names)
 
 
 _LONG_KINDS = {
@@ -221,7 +222,17 @@ def printable(expression: Any) -> Any:
 
 
 class Results(dict[Key, Value]):
-    """A dict whose repr stops after a screenful."""
+    """A dict whose repr stops after a screenful, and whose keys can be typed like any number."""
+
+    def __missing__(self, key: Any) -> Value:
+        try:
+            parts = [to_sympy(rational(x)) for x in (key if isinstance(key, tuple) else [key])]
+        except RandCopulaError:
+            raise KeyError(key) from None
+        exact: Any = tuple(parts) if isinstance(key, tuple) else parts[0]
+        if exact not in self:
+            raise KeyError(key)
+        return self[exact]
 
     def __repr__(self) -> str:
         shown: list[str] = []

@@ -3,6 +3,7 @@
 Python refuses to write an integer of more than 4300 digits, and that limit is not ours to change.
 """
 
+import re
 from typing import Any
 
 import sympy
@@ -51,6 +52,9 @@ class Constructor(ReprPrinter):  # type: ignore[misc]
 class Latex(LatexPrinter):  # type: ignore[misc]
     printmethod = None
     _print_Rational = staticmethod(fraction_latex)
+
+    def _print_Mul(self, expression: Any) -> str:
+        return re.sub(r"(?<=\w) (\w!)", r" \\, \1", super()._print_Mul(expression))  # not kk!
 
 
 class Mathematica(MCodePrinter):  # type: ignore[misc]

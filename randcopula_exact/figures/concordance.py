@@ -56,6 +56,8 @@ def tau_rho_counts(k: int) -> "Figure":
 
 
 def _draw_histograms(ax: Any, laws: dict[str, JointLaw], bins: int) -> None:
+    from matplotlib.colors import LightSource
+
     bars = []
     for extension, law in laws.items():
         binned: Counter[tuple[int, ...]] = Counter()
@@ -67,18 +69,20 @@ def _draw_histograms(ax: Any, laws: dict[str, JointLaw], bins: int) -> None:
     xs, ys, counts, colors = zip(*bars)
     side = 2 / bins
     corner = (np.array(xs) * side - 1, np.array(ys) * side - 1, 0)
-    ax.bar3d(
-        *corner, side / 2, side, counts, color=colors, linewidth=0, shade=False, edgecolor="none"
-    )
+    light = LightSource(azdeg=250, altdeg=50)
+    ax.bar3d(*corner, side / 2, side, counts, color=colors, linewidth=0, lightsource=light)
     ticks = [-1, -0.5, 0, 0.5, 1]
-    ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=ticks, yticks=ticks)
+    ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=ticks, yticks=ticks[1:])
     ax.set(xlabel=r"Kendall's $\tau$", ylabel=r"Spearman's $\rho$")
+    ax.xaxis.labelpad = ax.yaxis.labelpad = 9
     ax.zaxis.set_major_formatter("{x:,.0f}")
     digits = len(f"{max(counts):,}")
     ax.tick_params(axis="z", pad=1.6 * digits)
-    ax.set_zlabel(f"permutations in each of ${bins} \\times {bins}$ bins", labelpad=3.4 * digits)
-    ax.set_box_aspect((1, 1, 0.75), zoom=0.92)
-    ax.view_init(elev=28, azim=-62)
+    ax.zaxis.set_rotate_label(False)
+    ax.set_zlabel("permutations", labelpad=3.4 * digits, rotation=90)
+    ax.set_title(rf"Histograms with ${bins} \times {bins}$ bins")
+    ax.set_box_aspect((1, 1, 0.75), zoom=0.97)
+    ax.view_init(elev=30, azim=-112)
 
 
 def mean_masses() -> "Figure":

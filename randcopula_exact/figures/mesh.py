@@ -56,7 +56,7 @@ def _density(i: int, j: int) -> tuple[list[float], list[float], str]:
     tally: Tally = Y(4).at(fmpq(i, 4), fmpq(j, 4))._tally
     points = grid(tally, tally.values[0], tally.values[-1])
     halves = (i == 2) + (j == 2)
-    color = RED if halves == 2 else GREEN if halves else BLUE if i == j else ORANGE
+    color = PURPLE if halves == 2 else GREEN if halves else BLUE if i == j else ORANGE
     return [float(w) for w in points], heights(tally, "pdf", points), color
 
 
@@ -109,10 +109,15 @@ def heat_maps() -> "Figure":
         )
         ax.add_collection3d(Line3DCollection(pieces, colors=shades, linewidths=8, zorder=3))
     edge = np.array([(i, j) for i, j in product(range(5), repeat=2) if {i, j} & {0, 4}]).T / 4
-    ax.scatter(*edge, edge[0] * edge[1], color=PURPLE, s=14, depthshade=False, label="point masses")
+    ax.scatter(
+        *edge, edge[0] * edge[1], color="black", s=12, depthshade=False, label="point masses"
+    )
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_ticks(_TICKS, _QUARTERS, fontsize=12)
     ax.set(xlabel="$u$", ylabel="$v$", zlabel="$Y_4(u,v)$", xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
+    ax.zaxis.set_rotate_label(False)
+    ax.zaxis.label.set_rotation(90)
+    ax.grid(False)
     ax.set_box_aspect((1, 1, 1.05), zoom=0.92)
     ax.view_init(elev=22, azim=-118)
     ax.legend(loc="upper left", frameon=False)

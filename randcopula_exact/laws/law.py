@@ -46,7 +46,7 @@ class Law(ABC):
 
         >>> from randcopula_exact import Y
         >>> print(Y(2).at("1/2", "1/2").render("cdf", "mathematica"))
-        Piecewise[{{0, w < 0}, {(2*w), w < 1/2}, {1, True}}]
+        Piecewise[{{0, w < 0}, {2*w, w < 1/2}, {1, True}}]
         """
         format = format_name(format, standalone)
         result = self._result(Query.read(quantity, at, order, central, digits))

@@ -13,17 +13,16 @@ import sympy
 from ..exact.printers import Latex
 
 PAGE = 338
-SMALL_PAGE = 403  # the same in \footnotesize
-_DIGITS_A_LINE = 76
+SMALL_PAGE = 399  # the same in \footnotesize
 _ROWS_A_DISPLAY = 200  # TeX holds a whole display in memory
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\d+|.", re.DOTALL)
-_LONG_NUMBER = re.compile(rf"(\d{{{_DIGITS_A_LINE + 1},}})")
 _INVISIBLE = {r"\left", r"\right", r"\bigl", r"\bigr", r"\mathbb", r"\widehat", r"\mathrm", " "}
 _INVISIBLE |= {r"\text", r"\operatorname", r"\displaystyle"}
 _WIDTHS = {"+": 12.3, "-": 12.3, "=": 13.4, "<": 13.4, ">": 13.4, "(": 4.7, ")": 4.7, "!": 3}
 _WIDTHS |= {",": 4.5, "[": 3, "]": 3, "w": 7.5, r"\le": 13.4, r"\quad": 10, r"\qquad": 20}
 _WIDTHS |= {r"\,": 1.7, r"\min": 19, r"\max": 21, r"\bmod": 26, r"\sum": 16, r"\ell": 4.2}
+_WIDTHS |= {r"\times": 12.3}
 
 
 def width(latex: str) -> float:
@@ -57,7 +56,7 @@ def _token_width(token: str, tokens: Iterator[str]) -> float:
     return 0 if token in _INVISIBLE else _WIDTHS.get(token, 8 if token.isupper() else 6)
 
 
-def formula_parts(expression: sympy.Expr, room: float = PAGE - 20) -> Iterator[str]:
+def formula_parts(expression: sympy.Expr, room: float = PAGE - 36) -> Iterator[str]:
     """The formula as strings, between any two of which a line may break."""
     whole = Latex().doprint(expression)
     if width(whole) <= room:
@@ -80,13 +79,7 @@ def formula_parts(expression: sympy.Expr, room: float = PAGE - 20) -> Iterator[s
         if expression.q != 1:
             yield r"\,/\," + Latex().doprint(sympy.Integer(expression.q))
     elif expression.is_Mul:
-        top, bottom = sympy.fraction(expression, exact=True)
-        for position, factor in enumerate(sympy.Mul.make_args(top)):
-            first, *rest = _bracketed(factor, room)
-            yield (r"\cdot " if position else "") + first
-            yield from rest
-        if bottom != 1:
-            yield from (r"\,\big/\,\bigl(", *formula_parts(bottom, room), r"\bigr)")
+        yield from _product_parts(expression, room)
     elif expression.is_Pow:
         exponent = Latex().doprint(expression.exp).replace(r"\frac", r"\tfrac")
         yield from (r"\bigl(", *formula_parts(expression.base, room), rf"\bigr)^{{{exponent}}}")
@@ -94,10 +87,32 @@ def formula_parts(expression: sympy.Expr, room: float = PAGE - 20) -> Iterator[s
         yield whole
 
 
+def _product_parts(expression: sympy.Expr, room: float) -> Iterator[str]:
+    """As a person would: one fraction of the short factors, times the long ones."""
+    long = [factor for factor in expression.args if width(Latex().doprint(factor)) > room / 2]
+    long = [factor for factor in long if factor.is_Add]
+    front = Latex().doprint(sympy.Mul(*(f for f in expression.args if f not in long)))
+    if long and width(front) <= room:
+        yield front
+        factors, bottom = long, sympy.S.One
+    else:
+        top, bottom = sympy.fraction(expression, exact=True)
+        first, *factors = sympy.Mul.make_args(top)
+        yield from _bracketed(first, room)
+    for factor in factors:
+        start, *rest = _bracketed(factor, room)
+        yield from (r"\times " + start, *rest)
+    if bottom != 1:
+        yield from (r"\,\big/\,\bigl(", *formula_parts(bottom, room), r"\bigr)")
+
+
 def _bracketed(expression: sympy.Expr, room: float) -> list[str]:
     parts = list(formula_parts(expression, room))
     negative = expression.is_Number and expression < 0
-    return [r"\bigl(", *parts, r"\bigr)"] if expression.is_Add or negative else parts
+    if expression.is_Add or negative:
+        parts[0] = r"\bigl(" + parts[0]
+        parts[-1] += r"\bigr)"
+    return parts
 
 
 def display(parts: Iterable[str], small: bool) -> Iterator[str]:
@@ -122,7 +137,7 @@ def fitted(parts: Iterable[str]) -> Iterator[str]:
 def _rows(parts: Iterable[str], room: float) -> Iterator[str]:
     row, used = "", 0.0
     for part in parts:
-        pieces = _cut_numbers(part) if width(part) > room else [part]
+        pieces = _cut_numbers(part, int(room) // 5 - 3) if width(part) > room else [part]
         for piece in pieces:
             needed = width(piece)
             if row and (used + needed > room or row.endswith(r"\backslash")):
@@ -132,11 +147,12 @@ def _rows(parts: Iterable[str], room: float) -> Iterator[str]:
     yield row
 
 
-def _cut_numbers(part: str) -> Iterator[str]:
-    for index, piece in enumerate(_LONG_NUMBER.split(part)):
+def _cut_numbers(part: str, digits: int) -> Iterator[str]:
+    """A sign stays with its number."""
+    for index, piece in enumerate(re.split(r"((?:[-+] ?)?\d{40,})", part)):
         if index % 2 == 0:
-            yield from filter(None, [piece])
+            yield from filter(str.strip, [piece])
             continue
-        for start in range(0, len(piece), _DIGITS_A_LINE):
-            last = start + _DIGITS_A_LINE >= len(piece)
-            yield piece[start : start + _DIGITS_A_LINE] + ("" if last else r"\backslash")
+        for start in range(0, len(piece), digits):
+            last = start + digits >= len(piece)
+            yield piece[start : start + digits] + ("" if last else r"\backslash")

@@ -62,7 +62,8 @@ def piece_terms(form: ClosedForm, piece: Piece, syntax: Syntax) -> Iterator[str]
             yield "-"
         front = _product(syntax.number(abs(scalar)), power, syntax)
         if len(block.coefficients) == 1:
-            yield front
+            is_alone = front == linear_factor(block, syntax) and len(piece.blocks) == 1
+            yield front.strip("()") if is_alone and scalar == 1 and not negative else front
         else:
             yield _product(front, "(", syntax)
             yield from polynomial_terms(block, syntax)

@@ -70,6 +70,8 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
             candidate = start + theta.exp().mid().fmpq()
             radius = (abs(arb(candidate - origin)) / arb(2) ** (bits + 3)).mid()
             needed = max(0, binary_size(spread) - binary_size(radius)) + 16
+            if candidate == origin:  # the quantile is nearer to it than we have resolved
+                needed = 2 * accuracy
             close = 8 * (miss * miss + miss.rad()) * spread < radius
             accuracy = max(_FIRST_ACCURACY, min(needed, _FIRST_ACCURACY - 4 * binary_size(miss)))
         if close and _brackets(tally, q, candidate, radius.fmpq(), needed):

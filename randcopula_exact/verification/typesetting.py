@@ -42,11 +42,18 @@ class Typesetter:
         elif node.name == "Sum":
             yield from (self._filled(node), *self._factor_parts(node.arguments[3]))
         elif node.name == "*":
-            for factor in node.arguments:
+            for before, factor in zip((node, *node.arguments), node.arguments):
                 if factor.name == "over":
                     yield from (r"\,\big/\,\bigl(", *self.parts(factor.arguments[0]), r"\bigr)")
                 else:
-                    yield from (r"\,", *self._factor_parts(factor))
+                    gap = r"\cdot" if before.name == "over" else r"\,"
+                    yield from (gap, *self._factor_parts(factor))
+        elif node.name == "^":
+            exponent = self.latex(node.arguments[1], True)
+            yield from (r"\bigl(", *self.parts(node.arguments[0]), rf"\bigr)^{{{exponent}}}")
+        elif node.name in ("E", "Var"):
+            before, after = self._templates[node.name].split("#1")
+            yield from (before, *self.parts(node.arguments[0]), after)
         else:
             yield whole
 
