@@ -1,0 +1,26 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from randcopula_exact.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs the command in this process, and gives its exit code, stdout and stderr."""
+
+    def run(*arguments):
+        words = arguments[0].split() if len(arguments) == 1 else list(map(str, arguments))
+        code = main(words)
+        return code, *capsys.readouterr()
+
+    return run

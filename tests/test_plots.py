@@ -1,0 +1,82 @@
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+import randcopula_exact as rc
+
+
+def drawn(subject, *arguments):
+    ax = Figure().add_subplot()
+    assert subject.plot(ax, *arguments) is ax
+    ax.figure.draw_without_rendering()  # parses the labels
+    return ax
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        rc.Y(2).at("1/2", "1/2"),
+        rc.Y(4).at("1/4", "1/4"),
+        rc.Yhat(20).at("0.33", "0.5"),
+        rc.Y(200).at("1/200", "1/2"),
+        rc.Y(20).at("1/2", "1/2").standardised(),
+        rc.Y(5).measure("footrule", "W"),
+    ],
+    ids=repr,
+)
+def test_a_density_is_smooth_and_fills_the_picture(law):
+    xs, ys = drawn(law).lines[0].get_data()
+    assert np.trapezoid(ys, xs) == pytest.approx(1, abs=2e-3)
+    assert np.mean(ys > max(ys) / 20) > 0.3
+    peak = np.argmax(ys)
+    assert all(np.diff(ys[: peak + 1]) >= -1e-6 * max(ys)) and all(
+        np.diff(ys[peak:]) <= 1e-6 * max(ys)
+    )
+
+
+def test_finite_laws_and_distribution_functions():
+    assert list(drawn(rc.X(4).at("1/2", "1/2")).lines[0].get_ydata()) == [1 / 6, 2 / 3, 1 / 6]
+    xs, ys = drawn(rc.X(2000).at("1/2", "1/2")).lines[0].get_data()
+    assert sum(ys) == pytest.approx(1, abs=1e-5) and 0.2 < min(xs) < max(xs) < 0.3
+    assert list(drawn(rc.Y(4).at(1, "1/2")).lines[0].get_ydata()) == [1]
+    for law in (
+        rc.Y(9).at("1/3", "1/3"),
+        rc.Xhat(5).volume((0.1, 0.7), (0.3, 1)),
+        rc.tau_rho(6).rho_given("1/18"),
+    ):
+        ys = drawn(law, "cdf").lines[0].get_ydata()
+        assert ys[0] < 1e-5 and ys[-1] > 1 - 1e-5 and all(np.diff(ys) >= 0)
+
+
+def test_mass_counts_and_place():
+    mass = drawn(rc.DiscreteCopula.from_permutation([2, 3, 1])).collections[0].get_array()
+    assert np.argwhere(mass).tolist() == [[0, 2], [1, 0], [2, 1]]  # (v, u)
+    assert drawn(rc.X(1001).sample(rng=0)).collections[0].get_array().sum() == pytest.approx(1)
+    assert drawn(rc.tau_rho(8)).collections[0].get_array().sum() == 40320
+    for n in (5, 50):
+        ax = drawn(rc.analyse(range(n), range(n), names=(r"$\broken{$", "_y")))
+        assert ax.lines[-1].get_xydata().tolist() == [[(n - 1) / n, (n * n - 1) / n**2]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_file_types(run, tmp_path, kind, start):
+    assert run(*["plot", "Y", "4", "1/2", "1/2", "-o"], tmp_path / f"a.{kind}")[0] == 0
+    assert (tmp_path / f"a.{kind}").read_bytes().startswith(start)
+
+
+def test_the_six_figures(run, tmp_path):
+    code, out, _ = run("figures", tmp_path / "new")
+    assert code == 0 and len(out.splitlines()) == 6
+    assert all(imread(path).std() > 0.05 for path in out.splitlines())
+
+
+def test_without_matplotlib(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(rc.RandCopulaError, match="pip install"):
+        rc.Y(4).at("1/2", "1/2").plot()
+    assert "pip install" in run("plot Y 4 1/2 1/2 -o a.png")[2]
