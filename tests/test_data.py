@@ -180,11 +180,14 @@ VARIANTS = {
     + "".join(f'"{n}" {x} {y}\n' for n, (x, y) in enumerate(ROWS, 1)),
     "labels": "who,größe,mass\n"
     + "".join(f'"Doe, J {n}",{x},{y}\n' for n, (x, y) in enumerate(ROWS)),
+    "units": CLEAN.replace("mass\n", "mass\n[m],(kg)\n"),
+    "fenced": f"```csv\n{CLEAN}```\n",
+    "full-width digits": CLEAN.replace("1.5", "１．５"),
     "xlsx": workbook(CELLS),
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*(UTF-8|footnote)")
+@pytest.mark.filterwarnings("ignore:.*(UTF-8|skipped)")
 @pytest.mark.parametrize("name", VARIANTS)
 def test_files_as_people_save_them(name):
     report = from_bytes(VARIANTS[name])
@@ -203,6 +206,11 @@ def test_no_header_and_missing_cells():
     for text in ("NA,NA\n7,\n" + body + "n/a,1\n", "a,b\n,7\nNA,NA\n" + body + "#N/A,1\n"):
         report = from_bytes(text)
         assert (report.copula.permutation, report.rows_dropped) == (PERMUTATION, 3)
+
+
+def test_a_faulty_first_row_is_not_taken_for_a_second_header():
+    with pytest.raises(rc.RandCopulaError, match="line 2, column 'b'"):
+        from_bytes("a,b\n1,oops\n2,3\n3,4\n", x="a", y="b")
 
 
 def test_ambiguities_can_be_settled():
@@ -227,7 +235,7 @@ def test_ambiguities_can_be_settled():
         ("a;b\n1,200;1\n30;2\n", "line 2, column 'a'.*--decimal"),
         ("a;b\n1,5;1\n2.5;2\n", "line 3, column 'a'.*decimal mark"),
         ("a,b\n1,2\n2,x\n3,4\n", "line 3, column 'b': 'x'"),
-        ("a,b\n1,oops\n2,3\n3,4\n", "line 2"),
+        ("a,b\n1,oops\n2,3\n3,4\n", "line 2, column 'b'"),
         ("a,b\n1,2\n2,inf\n3,4\n", "line 3, column 'b'"),
         ("a,b\n$1,2\n$2,3\n", "line 2, column 'a'"),
         ("a,b\n1,2\n2,1e999999999\n3,4\n", "line 3"),

@@ -90,14 +90,16 @@ sys.set_int_max_str_digits(640)
 w = sympy.Symbol("w")
 law, large = rc.Y(7).at("3/7", "3/7"), rc.Y(2000).at("1/2000", "1/1000")
 value, form = law.cdf("37/200"), rc.Y(7).at("1/7", "1/7").cdf(w)
-results = [value, 1 - value, -value, value * 2, value.p, form, form.diff(w), form.subs(w, sympy.S(1) / 50),
-           large.var(), large.std(), large.skewness(), large.integral(w), rc.level_size(2000, 9, 9, 1)]
+results = [value, 1 - value, -value, value * 2, value.p, form, form.diff(w), large.var()]
+results += [form.subs(w, sympy.S(1) / 50), rc.level_size(2000, 9, 9, 1)]
+results += [large.std(), large.skewness(), large.integral(w)]
 for result in results:
     assert len(str(result)) > 4300 and len(repr(result)) < 20000 and len(f"{result}") > 4300
     if isinstance(result, sympy.Basic):
         assert len(sympy.latex(result)) > 4300 and len(sympy.srepr(result)) > 4300
         assert len(repr(result)) < 200 and result._repr_latex_() is None
-for other in (law, large, large.weights(), rc.X(2000).at("1/2", "1/2").atoms(), rc.tau_rho(12).counts):
+atoms = rc.X(2000).at("1/2", "1/2").atoms()
+for other in (law, large, large.weights(), atoms, rc.tau_rho(12).counts):
     assert len(repr(other)) < 5000
 assert len(law._repr_latex_()) < 200 and sys.get_int_max_str_digits() == 640
 assert not {"matplotlib", "typer", "rich"} & set(sys.modules)

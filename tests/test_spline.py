@@ -146,6 +146,18 @@ def test_any_weights_against_de_boor(weights, at):
     assert law.pdf(at) == law.pdf(w).subs(w, at)
 
 
+@pytest.mark.parametrize("rewrite_up_to", [0, 10**9])
+def test_closed_forms_are_in_sympys_canonical_form(rewrite_up_to, monkeypatch):
+    def rebuilt(x):
+        return x.func(*map(rebuilt, x.args)) if x.args else x
+
+    monkeypatch.setattr(blocks, "_REWRITE_UP_TO", rewrite_up_to)
+    for law in (rc.Y(4).at("1/2", "1/4"), rc.DirichletSpline({0: 3, 1: 4, 3: 9, 4: 5})):
+        for piece, _ in law.cdf(w).args:
+            assert piece == rebuilt(piece)
+        assert law.cdf(2 * w + 1).subs(w, R(-2, 5)) == law.cdf("1/5")
+
+
 def pieces(form):
     return [sympy.Poly(value, w, domain="QQ") for value, _ in form.args]
 

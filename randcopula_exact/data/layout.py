@@ -15,6 +15,7 @@ from .sources import DataWarning, Row, Sheet
 _ROWS_SAMPLED = 500
 _SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _ROW_NAMES = ("", "unnamed: 0", "row.names", "rownames")
+_UNITS = re.compile(r"(\[[^][]*\]|\([^()]*\)|-)+")
 _SAY_WHICH = "say which with --header or --no-header"
 
 
@@ -73,16 +74,23 @@ def _layout(rows: list[Row], wanted: list[str], header: bool | None) -> Layout:
     start = next(
         (n for n, row in enumerate(rows) if is_data(row) and any(map(looks_numeric, row.cells))), 0
     )
-    while (
-        start
-        and len(rows[start - 1].cells) == width
-        and all(map(is_missing_text, rows[start - 1].cells))
-    ):
+    # Rows that are empty or faulty may stand between the header and the first sound row.
+    for row in reversed(rows[:start]):
+        has_numbers = any(looks_numeric(row.cells[n]) for n in numeric if n < len(row.cells))
+        has_header_above = any(sum(map(bool, r.cells)) > 1 for r in rows[: start - 1])
+        is_faulty = has_numbers and has_header_above and not header and not _names_all(row, wanted)
+        is_units = _UNITS.fullmatch("".join(row.cells))
+        if len(row.cells) != width or is_units or (has_text(row) and not is_faulty):
+            break
         start -= 1
     above, body = rows[:start], _body(rows[start:], width)
     top = _header_row(above, body, numeric, wanted, header)
     if top is body[0]:
         body = body[1:]
+    for row in (row for row in above if top is not None and row.line > top.line):
+        warnings.warn(
+            f"line {row.line} was skipped as part of the header", DataWarning, stacklevel=2
+        )
     names = _names(top, body, width)
     row_names = top is not None and names[0].casefold() in _ROW_NAMES and len(numeric) > 1
     candidates = [index for index in numeric if index or not row_names]
@@ -128,8 +136,10 @@ def _header_row(
             raise RandCopulaError(f"line {above[-1].line} holds text among its numbers; correct it")
         return None
     for row in reversed(above):
-        if wanted and {_key(name) for name in wanted} <= set(map(_key, row.cells)):
+        if _names_all(row, wanted):
             return row
+    if len(above) > 1 and _UNITS.fullmatch("".join(above[-1].cells)):
+        above = above[:-1]
     last = above[-1] if above else None
     if last is not None and sum(map(bool, last.cells)) > 1:
         cells = last.cells[1:] if last.cells[0] == "#" else last.cells
@@ -155,6 +165,12 @@ def _header_row(
     if _may_be_names([first.cells[index] for index in numeric], body[1:], numeric):
         raise RandCopulaError(f"line {first.line} may be the header or a row of data; {_SAY_WHICH}")
     return None
+
+
+def _names_all(row: Row, wanted: list[str]) -> bool:
+    """A column's number is not a name, and could match a cell by chance."""
+    keys = {_key(name) for name in wanted if not (name.isdigit() and len(name) < 3)}
+    return bool(keys) and keys <= set(map(_key, row.cells))
 
 
 def _may_be_names(cells: list[str], others: list[Row], numeric: list[int]) -> bool:

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DELIMITERS = ("\t", ";", "|", ",", " ")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _ROWS_SAMPLED = 200
 
 
@@ -59,7 +60,7 @@ def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet
 
 def _decoded(content: bytes, encoding: str | None) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content:  # UTF-16 without its mark: digits have a zero byte
+    if encoding is None and 4 * content.count(0) > len(content):  # UTF-16 without its mark
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
         return content.decode(encoding or "utf-8")
@@ -101,8 +102,8 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
             return
         if reader.line_num > start and reader.line_num == len(lines) and cells[-1].endswith("\n"):
             raise csv.Error(f"a quotation mark on line {start} is never closed")
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
+        cells = [cell.strip().translate(_FULL_WIDTH) for cell in cells]
+        if any(cells) and not cells[0].startswith("```"):
             yield Row(start, cells)
         start = reader.line_num + 1
 

@@ -53,6 +53,11 @@ def gcd_time(bits: int) -> int:
     return (bits // 64 + 1).bit_length() * multiplication_time(bits)
 
 
+def elementary_function_time(bits: int) -> int:
+    """For a logarithm and an arctangent in Arb."""
+    return 1500 + 4 * bits.bit_length() * multiplication_time(bits)
+
+
 def binomial_bits(top: int, bottom: int) -> int:
     """Roughly the length of binomial(top, bottom), erring upwards."""
     bottom = min(bottom, top - bottom)

@@ -16,7 +16,8 @@ from ..rendering.abridging import form_characters
 from ..rendering.latex import for_notebook
 from ..rendering.notation import Label
 from ..rendering.results import Cases, Result, Value
-from ..spline.blocks import ClosedForm, piecewise
+from ..spline.blocks import ClosedForm
+from ..spline.piecewise import piecewise
 from ..spline.residues import PIECEWISE_FUNCTIONS, Function
 from ..symbolic.moments import cumulant
 from .law import Law

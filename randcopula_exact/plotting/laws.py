@@ -9,7 +9,7 @@ from flint import arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
-from ..exact.limits import Cost, multiplication_time
+from ..exact.limits import Cost, elementary_function_time
 from ..exact.progress import track
 from ..rendering.notation import Label, W, quantity
 from ..spline import moments
@@ -39,7 +39,7 @@ def grid(tally: Tally, low: fmpq, high: fmpq, points: int = _POINTS) -> list[fmp
 def heights(
     tally: Tally, function: Function, points: list[fmpq], unit: fmpq | int = 1
 ) -> list[float]:
-    each = 100 * len(tally) * (1500 + 40 * multiplication_time(tally.total.bit_length()))
+    each = 100 * len(tally) * elementary_function_time(tally.total.bit_length())
     Cost(len(points) * each).require("this plot", "use a smaller k")
 
     def height(w: fmpq) -> float:

@@ -8,13 +8,11 @@ those to its right, whichever has fewer terms. So the heaviest knot's block is n
 from dataclasses import dataclass
 from itertools import islice
 
-import sympy
 from flint import fmpq, fmpz, fmpz_poly
 
 from ..counting.levels import binomial
 from ..counting.tally import Tally
 from ..exact.limits import MEGABYTE, USUAL_LIMIT, Cost, binomial_bits, multiplication_time
-from ..exact.printable import printable
 from ..exact.progress import track
 from . import series
 from .residues import Function, Pole
@@ -159,22 +157,3 @@ def _block(pole: Pole, coefficients: list[fmpz], direction: int, in_powers_of_w:
         coefficients = (polynomial // polynomial.content() * rest.p).coeffs()
         scalar = fmpq(front, rest.q)
     return Block(scalar, intercept, slope, exponent, coefficients, in_powers_of_w)
-
-
-def piecewise(form: ClosedForm, w: sympy.Expr) -> sympy.Expr:
-    def number(value: fmpq | fmpz) -> sympy.Rational:
-        return sympy.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
-
-    products = []
-    for block in form.blocks:
-        y = number(block.intercept) + number(block.slope) * w
-        x = w if block.in_powers_of_w else y
-        polynomial = sympy.Add(*(number(c) * x**d for d, c in enumerate(block.coefficients)))
-        products.append(sympy.Mul(number(block.scalar), y**block.exponent, polynomial))
-    cases = []
-    for piece in form.pieces:
-        terms = [products[index] for index in piece.blocks]
-        value = sympy.Add(number(piece.constant), *(-t if piece.constant else t for t in terms))
-        below = True if piece.upper is None else sympy.Lt(w, number(piece.upper), evaluate=False)
-        cases.append((value, below))
-    return printable(sympy.Piecewise(*cases, evaluate=False))

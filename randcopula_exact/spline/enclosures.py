@@ -13,6 +13,7 @@ Each is estimated, and the cheapest runs.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
@@ -20,12 +21,14 @@ from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
-from ..exact.limits import USUAL_LIMIT, Cost, multiplication_time
+from ..exact.limits import USUAL_LIMIT, Cost, elementary_function_time
 from . import contour
 from .residues import Function, Residue, outside_value, residues_below
 
 _PLANNING_NODES = 40  # planning a line costs about as much as this many of its nodes
-_LEAST_NODES_PER_BIT = 4  # a line has at least one node to this many bits
+_BITS_A_NODE = 3  # where the integrand is nearly Gaussian; elsewhere it takes more nodes
+
+FEWER_DIGITS = "ask for fewer digits, or use a smaller k"
 
 
 def enclose(
@@ -39,26 +42,39 @@ def enclose(
     if outside is not None:
         with precision(bits + 8):
             return arb(outside)
-    wants_tail = function != "cdf"
-    if w < tally.mean:
-        tally, w, wants_tail = tally.reflected, -w, function != "sf"
     tail = _UpperTail(tally, w, function == "pdf", force_contour)
+    wants_tail = function != ("sf" if w < tally.mean else "cdf")
     for attempt in count():
         target = bits + 8 * 4**attempt
-        working = 3 * target // 2 + tally.total.bit_length() + tally.knot_bits + 64
-        with precision(working):
-            ball = tail.ball(target, working)
-            ball = ball if wants_tail else 1 - ball
+        with precision(tail.working_bits(target)):
+            method = tail.cheapest(target)
+            method.cost.require("proving these digits", FEWER_DIGITS)
+            ball = tail.ball(method) if wants_tail else 1 - tail.ball(method)
         if ball.rel_accuracy_bits() >= bits:
             break
     return ball
 
 
+def enclosure_cost(tally: Tally, w: fmpq, bits: int) -> Cost:
+    """Of the CDF at a w inside the support."""
+    tail = _UpperTail(tally, w, density=False, force_contour=False)
+    with precision(tail.working_bits(bits)):
+        return tail.cheapest(bits).cost
+
+
+@dataclass(frozen=True)
+class _Method:
+    cost: Cost
+    crossed: int | None  # how many residues above w; None for all those below it instead
+    rule: contour.Rule | None = None
+
+
 class _UpperTail:
-    """P[Y > w] or the density, at a w inside the support and not below the mean."""
+    """P[Y > w] or the density, at a w inside the support, reflected so as to be above the mean."""
 
     def __init__(self, tally: Tally, w: fmpq, density: bool, force_contour: bool) -> None:
-        self.tally, self.w, self.density, self.force_contour = tally, w, density, force_contour
+        self.tally, self.w = (tally.reflected, -w) if w < tally.mean else (tally, w)
+        self.density, self.force_contour = density, force_contour
 
     @cached_property
     def above(self) -> list[Residue]:
@@ -70,51 +86,60 @@ class _UpperTail:
     def below(self) -> list[Residue]:
         return residues_below(self.tally, self.w, self.density)
 
-    def ball(self, target: int, working: int) -> arb:
-        node_time = len(self.tally) * (1500 + 40 * multiplication_time(working))
-        line_time = node_time * (_PLANNING_NODES + target // _LEAST_NODES_PER_BIT)
-        crossing = list(self._running_costs(self.above, node_time))
-        *_, other_side = self._running_costs(self.below, node_time)
-        cost = min(crossing[-1], other_side, key=lambda option: option.nanoseconds)
-        from_below, crossed, rule = cost is other_side, len(self.above), None
-        if self.force_contour or line_time < min(cost.nanoseconds, USUAL_LIMIT.nanoseconds):
-            if self.force_contour:
-                cost = Cost(USUAL_LIMIT.nanoseconds + 1)
-            integrand = contour.Integrand(self.tally, self.w, self.density)
-            for poles, residue_cost in enumerate(crossing[:-1]):
-                spare = min(cost.nanoseconds, USUAL_LIMIT.nanoseconds) - residue_cost.nanoseconds
-                if spare < line_time and (rule or spare < 0):
-                    break
-                index = integrand.first_positive + poles
-                centre = contour.Line(integrand, integrand.saddle(index))
-                if poles == 0:  # the saddle-point approximation tells the answer's size
-                    tolerance = centre.log_size + centre.width.log() - target * arb.const_log2()
-                option = contour.plan(integrand, index, centre, tolerance, spare // node_time)
-                if option is not None and option.nodes * node_time < spare:
-                    cost = residue_cost + Cost(option.nodes * node_time)
-                    from_below, crossed, rule = False, poles, option
-                    if self.force_contour:
-                        break
-        elif line_time < cost.nanoseconds:
-            cost = Cost(line_time, len(self.tally) * working)
-        cost.require("proving these digits", "ask for fewer digits, or use a smaller k")
+    def working_bits(self, target: int) -> int:
+        return 3 * target // 2 + self.tally.total.bit_length() + self.tally.knot_bits + 64
 
-        if from_below:
+    def cheapest(self, target: int) -> _Method:
+        working = self.working_bits(target)
+        node_time = len(self.tally) * elementary_function_time(working)
+        line_time = node_time * (_PLANNING_NODES + target // _BITS_A_NODE)
+        power_time = node_time * min(self.tally.total.bit_length(), 64) // 64
+        crossing = list(self._running_costs(self.above, power_time))
+        *_, other_side = self._running_costs(self.below, power_time)
+        best = min(
+            _Method(crossing[-1], len(self.above)),
+            _Method(other_side, None),
+            key=lambda method: method.cost.nanoseconds,
+        )
+        if self.force_contour:
+            best = _Method(Cost(USUAL_LIMIT.nanoseconds + 1), None)
+        if line_time >= best.cost.nanoseconds:
+            return best
+        if line_time > USUAL_LIMIT.nanoseconds:  # not even worth planning
+            return _Method(Cost(line_time, len(self.tally) * working), None)
+        integrand = contour.Integrand(self.tally, self.w, self.density)
+        for crossed, residue_cost in enumerate(crossing[:-1]):
+            spare = min(best.cost.nanoseconds, USUAL_LIMIT.nanoseconds) - residue_cost.nanoseconds
+            if spare < 0 or (best.rule and (self.force_contour or spare < line_time)):
+                break
+            index = integrand.first_positive + crossed
+            centre = contour.Line(integrand, integrand.saddle(index))
+            if crossed == 0:  # the saddle-point approximation tells the answer's size
+                tolerance = centre.log_size + centre.width.log() - target * arb.const_log2()
+            rule = contour.plan(integrand, index, centre, tolerance, spare // node_time)
+            if rule is not None and rule.nodes * node_time < spare:
+                best = _Method(residue_cost + Cost(rule.nodes * node_time), crossed, rule)
+            elif crossed == 0 and best.cost.nanoseconds > USUAL_LIMIT.nanoseconds:
+                best = _Method(Cost(2 * USUAL_LIMIT.nanoseconds, len(self.tally) * working), None)
+        return best
+
+    def ball(self, method: _Method) -> arb:
+        if method.crossed is None:
             total = sum(map(_residue_ball, self.below), arb(0))
             return total if self.density else 1 - total
-        total = sum(map(_residue_ball, self.above[:crossed]), arb(0))
-        if rule is None:
+        total = sum(map(_residue_ball, self.above[: method.crossed]), arb(0))
+        if method.rule is None:
             return total
-        sign = -1 if self.tally.reflected.cumulative[crossed] % 2 else 1
-        return total + sign * rule.integral() * (self.tally.total - 1 if self.density else 1)
+        sign = -1 if self.tally.reflected.cumulative[method.crossed] % 2 else 1
+        return total + sign * method.rule.integral() * (self.tally.total - 1 if self.density else 1)
 
     @staticmethod
-    def _running_costs(residues: list[Residue], node_time: int) -> Iterator[Cost]:
+    def _running_costs(residues: list[Residue], power_time: int) -> Iterator[Cost]:
         """The cost of the first 0, 1, ... residues, stopping once that is past the limit."""
         cost = Cost()
         yield cost
         for residue in residues:
-            cost += residue.cost() + Cost(node_time)
+            cost += residue.cost() + Cost(power_time)
             yield cost
             if not cost.within(USUAL_LIMIT):
                 return

@@ -5,12 +5,13 @@ from flint import arb, fmpq
 from ..counting.tally import Tally
 from ..exact.balls import binary_size, precision
 from ..exact.errors import TooLargeError
-from ..exact.limits import SECOND
+from ..exact.limits import SECOND, Cost
 from . import moments
-from .enclosures import enclose
+from .enclosures import FEWER_DIGITS, enclose, enclosure_cost
 from .residues import exact_cost, exact_value
 
 _FIRST_ACCURACY = 32  # bits
+_SURELY_QUICK = 100  # bits
 
 
 def enclose_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
@@ -54,7 +55,7 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
         high = (tally.mean - start + 2 * std).min(arb(tally.values[-1] - start)).log().mid()
         guess = tally.mean - start - _normal_deviate(q) * std
         theta = guess.log().mid() if guess > 0 else low
-    accuracy = _FIRST_ACCURACY
+    accuracy, foreseen = _FIRST_ACCURACY, _SURELY_QUICK
     for _ in range(200 + 2 * guard):
         with precision(guard + accuracy):
             offset = theta.exp().mid()
@@ -74,6 +75,9 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
                 needed = 2 * accuracy
             close = 8 * (miss * miss + miss.rad()) * spread < radius
             accuracy = max(_FIRST_ACCURACY, min(needed, _FIRST_ACCURACY - 4 * binary_size(miss)))
+        if needed > 2 * foreseen:
+            foreseen = needed
+            _require_the_last_steps(tally, w, needed)
         if close and _brackets(tally, q, candidate, radius.fmpq(), needed):
             with precision(bits + 16):
                 return arb(candidate - origin) + arb(0, radius)
@@ -81,6 +85,13 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
         "this quantile could not be enclosed within the limit on steps; "
         "ask for fewer digits, or compare values of the cdf"
     )
+
+
+def _require_the_last_steps(tally: Tally, near: fmpq, bits: int) -> None:
+    """They take about six enclosures, at a point with that many bits."""
+    w = near - (near - tally.values[0]) / 2**bits
+    each = enclosure_cost(tally, w, bits)
+    Cost(6 * each.nanoseconds, each.size).require("proving this quantile", FEWER_DIGITS)
 
 
 def _normal_deviate(q: fmpq) -> arb:

@@ -15,8 +15,8 @@ from .ratio import Ratio
 
 Kind = Literal["raw", "central", "cumulant"]
 
-# By (mixture, off the mesh): where a formula comes to about a million characters.
-_HIGHEST_ORDER = {(False, False): 24, (True, False): 16, (False, True): 10, (True, True): 8}
+# By (mixture, off the mesh): where a formula takes about ten seconds, and fills pages by the hundred.
+_HIGHEST_ORDER = {(False, False): 20, (True, False): 16, (False, True): 10, (True, True): 8}
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def moment_formula(
     highest = _HIGHEST_ORDER[mixture, any(c.offset != 0 for c in point)]
     if order > highest:
         raise TooLargeError(
-            f"a formula of order {excerpt(order)} is too large: it would have a million characters "
+            f"a formula of order {excerpt(order)} is too large: it would have 200,000 characters "
             f"or more (the limit here is order {highest}); give numbers for k, u and v"
         )
     u, v = point

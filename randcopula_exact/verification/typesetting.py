@@ -52,8 +52,8 @@ class Typesetter:
             exponent = self.latex(node.arguments[1], True)
             yield from (r"\bigl(", *self.parts(node.arguments[0]), rf"\bigr)^{{{exponent}}}")
         elif node.name in ("E", "Var"):
-            before, after = self._templates[node.name].split("#1")
-            yield from (before, *self.parts(node.arguments[0]), after)
+            opening, closing = self._templates[node.name].split("#1")
+            yield from (opening, *self.parts(node.arguments[0]), closing)
         else:
             yield whole
 
