@@ -229,6 +229,7 @@ def test_ambiguities_can_be_settled():
     assert from_bytes("šířka,b\n1,2\n2,1\n".encode("cp1250"), encoding="cp1250").names[0] == "šířka"
 
 
+@pytest.mark.filterwarnings("ignore:.*UTF-8")
 @pytest.mark.parametrize(
     ("content", "message"),
     [

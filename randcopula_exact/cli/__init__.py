@@ -56,6 +56,7 @@ def build_app() -> typer.Typer:
 def run() -> int:
     """The entry point of a process of our own."""
     gc.freeze()  # SymPy's objects live to the end; going through them costs a tenth of a second
+    gc.set_threshold(50_000)  # and a large file makes millions of tuples, none of them in a cycle
     return main()
 
 

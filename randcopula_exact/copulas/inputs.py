@@ -1,6 +1,5 @@
 """From permutations, matrices, values and samples to masses, with the axioms checked."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from itertools import groupby
@@ -113,16 +112,13 @@ def is_missing(value: Any) -> bool:
 def _ranked(values: list[Any], name: str) -> tuple[list[int], list[int]]:
     """Each value's group, and the groups' sizes."""
     # Reading keeps the order of small integers and finite floats, so those can stay as they are.
-    if not all(type(v) in (int, float) and abs(v) < 2**53 and math.isfinite(v) for v in values):
-        for position, value in enumerate(values, start=1):
-            if is_missing(value):
-                raise RandCopulaError(
-                    f"value {position} of {name} is missing; drop that row, or use analyse(), "
-                    "which does"
-                )
-        values = [rational(v, f"value {p} of {name}") for p, v in enumerate(values, start=1)]
+    order = list(range(len(values)))
+    if not all(type(v) in (int, float) and abs(v) < 2**53 for v in values):
+        values = [v if type(v) is fmpq else _read(v, p, name) for p, v in enumerate(values, 1)]
+        # Fractions compare slowly. After this sort, the exact one has little left to do.
+        order.sort(key=[int((v.p << 64) // v.q) for v in values].__getitem__)
+    order.sort(key=values.__getitem__)
     groups, sizes = [0] * len(values), []
-    order = sorted(range(len(values)), key=values.__getitem__)
     for group, (_, members) in enumerate(groupby(order, key=values.__getitem__)):
         positions = list(members)
         sizes.append(len(positions))
@@ -134,6 +130,14 @@ def _ranked(values: list[Any], name: str) -> tuple[list[int], list[int]]:
             "choose a column that varies"
         )
     return groups, sizes
+
+
+def _read(value: Any, position: int, name: str) -> fmpq:
+    if is_missing(value):
+        raise RandCopulaError(
+            f"value {position} of {name} is missing; drop that row, or use analyse(), which does"
+        )
+    return rational(value, f"value {position} of {name}")
 
 
 def _mesh_size(k: int, requirement: str) -> int:

@@ -59,6 +59,8 @@ class Distance(NamedTuple):
 
 def distance_sums(rows: range, columns: range) -> tuple[int, int]:
     """Over the cells rows x columns: the sum of |p - q|, and the number with p = q."""
+    if len(rows) == len(columns) == 1:
+        return abs(rows.start - columns.start), int(rows == columns)
 
     def twice_summed(x: int) -> int:  # its second difference is 6 |x|
         return abs(x) * (x * x - 1)

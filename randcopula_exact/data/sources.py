@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _ROWS_SAMPLED = 200
@@ -40,12 +41,8 @@ class Sheet(NamedTuple):
 
 
 def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet:
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_WORKBOOK_MARKS):
         return Sheet(_workbook_rows(content, sheet), None)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise RandCopulaError(
-            "this is an old .xls or an encrypted workbook; save it as .xlsx or CSV"
-        )
     if sheet is not None:
         raise RandCopulaError("this file is not a workbook, so it has no sheets; leave out --sheet")
     lines = re.split(
@@ -130,38 +127,34 @@ def _score(lines: list[str], delimiter: str) -> tuple[bool, float]:
 
 
 def _workbook_rows(content: bytes, name: str | None) -> list[Row]:
-    from openpyxl import load_workbook
+    from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # some programs record them wrongly
-                sheets[sheet.title] = [
-                    Row(line, ["" if value is None else str(value).strip() for value in values])
-                    for line, values in enumerate(sheet.iter_rows(values_only=True), start=1)
-                ]
-    except Exception as error:  # openpyxl lets through whatever zipfile and its XML parser raise
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            for title in book.sheet_names
+        }
+    except CalamineError as error:
         raise RandCopulaError(
-            f"this is no readable xlsx workbook ({excerpt(error, 60)}); save it as .xlsx or CSV"
+            f"this is no readable workbook ({excerpt(error, 60)}); save it as .xlsx or CSV"
         ) from None
-    chosen = [
-        title
-        for title, rows in sheets.items()
-        if (
-            any(looks_numeric(cell) for row in rows for cell in row.cells)
-            if name is None
-            else title.casefold() == name.casefold()
-        )
-    ]
+    if name is None:
+        chosen = [
+            title
+            for title, rows in sheets.items()
+            if any(looks_numeric(_cell_text(cell)) for row in rows for cell in row)
+        ]
+        fault = f"{len(chosen)} sheets hold numbers"
+    else:
+        chosen = [title for title in sheets if title.casefold() == name.casefold()]
+        fault = f"no sheet is named {quoted(name)}"
     if len(chosen) != 1:
-        fault = (
-            f"{len(chosen)} sheets hold numbers"
-            if name is None
-            else f"no sheet is named {quoted(name)}"
-        )
         raise RandCopulaError(f"{fault}; choose with --sheet from {', '.join(map(quoted, sheets))}")
-    rows = [row for row in sheets[chosen[0]] if any(row.cells)]
-    width = max((len(row.cells) for row in rows), default=0)
-    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    rows = [Row(line, list(map(_cell_text, row))) for line, row in enumerate(sheets[chosen[0]], 1)]
+    return [row for row in rows if any(row.cells)]
+
+
+def _cell_text(value: object) -> str:
+    """A workbook holds 2020 as the float 2020.0."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()

@@ -112,6 +112,8 @@ def _exponent_too_large(name: str, exponent: str) -> TooLargeError:
 
 
 def _from_text(original: str, name: str) -> fmpq:
+    if _DECIMAL.fullmatch(original):  # the usual case in a file of many rows
+        return _from_decimal(original, original, name)
     text = " ".join(original.translate(_LOOKALIKES).split())
     text = _SPACES_AROUND_SIGNS.sub(r"\1", text)
     percent = 100 if text.endswith("%") else 1
@@ -136,7 +138,7 @@ def _from_decimal(text: str, original: str, name: str) -> fmpq:
     match = _DECIMAL.fullmatch(text)
     if match is None or not (match[2] or match[3]):
         raise _not_a_number(original, name)
-    if _MAYBE_THOUSANDS.fullmatch(text):
+    if "," in text and _MAYBE_THOUSANDS.fullmatch(text):
         raise RandCopulaError(
             f"{name} = {text} is ambiguous; "
             f"write {text.replace(',', '')} or {text.replace(',', '.')}"

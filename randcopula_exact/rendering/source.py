@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from ..exact import printers
+from ..exact.progress import track
 from ..spline.blocks import Block, ClosedForm, Piece
 from ..spline.integral import truncated_simplex_integral
 from .notation import Label
@@ -42,7 +43,8 @@ def polynomial_terms(block: Block, syntax: Syntax) -> Iterator[str]:
     """Highest power first, each with its sign."""
     variable = "w" if block.in_powers_of_w else linear_factor(block, syntax)
     first = True
-    for degree in reversed(range(len(block.coefficients))):
+    count = len(block.coefficients)
+    for degree in track(reversed(range(count)), "writing", count):
         if coefficient := block.coefficients[degree]:
             sign = ("-" if first else " - ") if coefficient < 0 else ("" if first else " + ")
             yield sign + _product(str(abs(coefficient)), _power(variable, degree, syntax), syntax)

@@ -16,10 +16,13 @@ from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.limits import MEGABYTE, SECOND, Cost, gcd_time, multiplication_time
+from ..exact.progress import track
 from . import series
 
 Function = Literal["cdf", "sf", "pdf"]
 PIECEWISE_FUNCTIONS: tuple[Function, ...] = ("cdf", "sf", "pdf")
+
+_BITS_A_DIVISION = 4_000_000
 
 VALUE_LIMIT = Cost(300 * SECOND, 400 * MEGABYTE)
 
@@ -129,10 +132,14 @@ def exact_value(tally: Tally, function: Function, w: fmpq) -> fmpq:
     cost, from_left, residues = _plan(tally, function, w)
     cost.require("this exact value", "ask for digits=30 (--digits 30) instead", VALUE_LIMIT)
     total = fmpq(0)
-    for residue in residues:
+    for residue in track(residues, "knots", len(residues)):
         pole = residue.pole
         total += residue.coefficient * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
-    total /= residues[0].gap.q ** residues[0].pole.power
+    # In parts: one gcd of this length could not be interrupted for many seconds.
+    base, power = residues[0].gap.q, residues[0].pole.power
+    starts = range(0, power, _BITS_A_DIVISION // base.bit_length() + 1)
+    for start in track(starts, "reducing", len(starts)):
+        total /= base ** min(starts.step, power - start)
     return total if function == "pdf" or from_left == (function == "cdf") else 1 - total
 
 

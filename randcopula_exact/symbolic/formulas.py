@@ -15,7 +15,7 @@ from .ratio import Ratio
 
 Kind = Literal["raw", "central", "cumulant"]
 
-# By (mixture, off the mesh): where a formula takes about ten seconds, and fills pages by the hundred.
+# By (mixture, off the mesh): where a formula takes about ten seconds, and fills a book.
 _HIGHEST_ORDER = {(False, False): 20, (True, False): 16, (False, True): 10, (True, True): 8}
 
 

@@ -1,0 +1,123 @@
+"""Our own times and peak memory: python -m tests.benchmarks.reach [--long]"""
+
+import io
+import os
+import subprocess
+import sys
+import tempfile
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import sympy
+
+import randcopula_exact as rc
+from randcopula_exact.spline.blocks import closed_form
+
+from .measuring import duration, measure, timed
+
+w, k, u, v = sympy.symbols("w k u v")
+
+
+def centre(size):
+    return rc.Y(size).at(Fraction(size // 2, size), Fraction(size // 2, size))
+
+
+def slowest(works, repeat_within=0.0001):
+    return max(timed(work, repeat_within)[0] for work in works)
+
+
+def closed_forms(size):
+    points = product(range(1, size), range(1, size), ("cdf", "pdf"))
+    return slowest(
+        lambda i=i, j=j, f=f: getattr(rc.Y(size).at(Fraction(i, size), Fraction(j, size)), f)(w)
+        for i, j, f in points
+    )
+
+
+def command(line):
+    def work():
+        with tempfile.TemporaryDirectory() as folder:
+            arguments = [sys.executable, "-m", "randcopula_exact", *line.split()]
+            subprocess.run(arguments, cwd=folder, stdout=subprocess.DEVNULL, check=True)
+
+    return timed(work, 5)[0]
+
+
+def values(size, at, digits=None):
+    return slowest(
+        lambda f=f: getattr(centre(size), f)(at, digits=digits) for f in ("cdf", "sf", "pdf")
+    )
+
+
+def reports():
+    generator = np.random.default_rng(0)
+
+    def csv(n, levels):
+        rows = generator.normal(size=(n, 2)).round(levels)
+        return ("x,y\n" + "".join(f"{a},{b}\n" for a, b in rows)).encode()
+
+    sizes = (12, 13, 14, 17, 18, 19, 30, 100, 400, 700, 100_000)
+    files = [csv(n, levels) for n in sizes for levels in (0, 1, 12)]
+    return slowest(lambda file=file: rc.analyse_file(io.BytesIO(file)).render() for file in files)
+
+
+def all_measures():
+    E = rc.X(100_000).sample(rng=0).extend("M")
+    return E.tau(), E.rho(), E.footrule(), E.gamma(), E.beta(), E.xi()
+
+
+def once(work):
+    return lambda: timed(work)[0]
+
+
+JOBS = {
+    "`randcopula cdf Y 4 1/2 1/2`, whole process": lambda: command("cdf Y 4 1/2 1/2"),
+    "Slowest mesh Piecewise, k = 5": lambda: closed_forms(5),
+    "Slowest mesh Piecewise, k = 6": lambda: closed_forms(6),
+    "Slowest mesh Piecewise, k = 7": lambda: closed_forms(7),
+    "Closed form, k = 8: its blocks": once(lambda: closed_form(centre(8)._tally, "cdf")),
+    "Closed form, k = 8: as a Piecewise": once(lambda: centre(8).cdf(w)),
+    "Closed form, k = 8: to a file, whole process": lambda: command("cdf Y 8 1/2 1/2 -o law.txt"),
+    "Exact cdf, sf or pdf, k = 8": lambda: values(8, "1001/4000"),
+    "Exact cdf, sf or pdf, k = 9": lambda: values(9, "247/1250"),
+    "30 digits of cdf, sf or pdf, k = 20": lambda: values(20, "0.25000000001", 30),
+    "30 digits of cdf, sf or pdf, k = 100": lambda: values(
+        100, Fraction(1, 4) + Fraction(1, 10**81), 30
+    ),
+    "30 digits of cdf, sf or pdf, k = 1000": lambda: values(1000, "0.3", 30),
+    "30 digits of a standardised quantile, k = 20": once(
+        lambda: centre(20).standardised().ppf("0.95", digits=30)
+    ),
+    "30 digits of a standardised quantile, k = 100": once(
+        lambda: centre(100).standardised().ppf("0.95", digits=30)
+    ),
+    "Variance of Y(200)": once(lambda: centre(200).var()),
+    "Atoms of X(2000)": once(lambda: rc.X(2000).at("1/2", "1/2").atoms()),
+    "Formula of order 6 for Y": once(lambda: rc.Y(k).at(u, v).moment(6, central=True)),
+    "Formula of order 4 for Yhat": once(lambda: rc.Yhat(k).at(u, v).moment(4, central=True)),
+    "`randcopula verify`, whole process": lambda: command("verify"),
+    **{f"`tau_rho({n})`": once(lambda n=n: rc.tau_rho(n).counts) for n in (12, 16, 18)},
+    "Mean mass below a quantile, k = 12": once(lambda: rc.tau_rho(12, "M").mean_below(0)),
+    "Law of tau, k = 200": once(lambda: rc.X(200).measure("tau")),
+    "Six measures of a permutation of 100,000": once(all_measures),
+    "One whole copula from Y(10)": once(lambda: rc.Y(10).sample(rng=0)),
+    "Slowest default data report, n up to 100,000": reports,
+    "`randcopula figures`, whole process": lambda: command("figures figures"),
+}
+LONG_JOBS = {
+    "Exact cdf, k = 10": once(lambda: centre(10).cdf("0.2501")),
+    "`tau_rho(20)`": once(lambda: rc.tau_rho(20).counts),
+    "Law of rho, k = 22": once(lambda: rc.X(22).measure("rho")),
+}
+
+
+def run(name):
+    return (JOBS | LONG_JOBS)[name](), None
+
+
+if __name__ == "__main__":
+    print(f"{os.cpu_count()} cores\n\n| work | time | peak memory |\n| --- | --- | --- |")
+    for name in JOBS | (LONG_JOBS if "--long" in sys.argv else {}):
+        result = measure("tests.benchmarks.reach", "run", name)
+        print(f"| {name} | {duration(result.seconds)} | {result.megabytes} MB |", flush=True)
