@@ -11,7 +11,7 @@ import typer
 
 from ..exact.errors import RandCopulaError, excerpt, visible
 from ..exact.progress import reporting
-from . import laws, others
+from . import claims, laws, pictures, samples
 from .terminal import progress_display
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
@@ -48,8 +48,9 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for name, command in (laws.COMMANDS | others.COMMANDS).items():
-        app.command(name)(command)
+    for module in (laws, claims, samples, pictures):
+        for name, command in module.COMMANDS.items():
+            app.command(name)(command)
     return app
 
 

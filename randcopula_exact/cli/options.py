@@ -1,7 +1,8 @@
 """Arguments and options that several commands share."""
 
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO
 
 import sympy
 import typer
@@ -72,3 +73,7 @@ def law_from(
     if standardised and not isinstance(law, DirichletSpline):
         raise RandCopulaError("--standardised is for Y and Yhat, with numbers for k, u and v")
     return law.standardised() if standardised else law
+
+
+def data_source(file: str) -> str | BinaryIO:
+    return sys.stdin.buffer if file == "-" else file

@@ -91,11 +91,17 @@ class _Bars:
 
     def _opened(self) -> Any:
         from rich.console import Console
-        from rich.progress import Progress
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
         if self._display is None:
             self._display = Progress(
-                console=Console(stderr=True), transient=True, redirect_stdout=False
+                "{task.description}",
+                BarColumn(),
+                MofNCompleteColumn(),
+                TimeElapsedColumn(),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
             )
             self._display.start()
         return self._display

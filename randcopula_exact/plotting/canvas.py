@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, YELLOW, PURPLE, GREY = "#56B4E9", "#F0E442", "#CC79A7", "#555555"
+YELLOW, PURPLE, GREY = "#F0E442", "#CC79A7", "#555555"
 
 FILE_TYPES = ("png", "pdf", "svg")
 

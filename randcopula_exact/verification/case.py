@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from flint import fmpz, fmpz_mpoly, fmpz_poly
+from flint import fmpq, fmpz, fmpz_mpoly, fmpz_poly
 
 from ..symbolic.ratio import Ratio
 from .inequalities import INTEGERS, UNKNOWNS, Inequality, contradictory
@@ -211,6 +211,12 @@ def is_integer_form(x: Ratio) -> bool:
         return number.q == 1
     linear = as_inequality(x)
     return linear is not None and linear.is_integral and x.bottom.is_one()
+
+
+def constant_term(x: Ratio) -> fmpq:
+    if (number := x.constant()) is not None:
+        return number
+    return fmpq(x.top[(0,) * len(NAMES)], x.bottom.leading_coefficient())
 
 
 def _as_ratio(row: Inequality) -> Ratio:

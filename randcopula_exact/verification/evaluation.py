@@ -6,16 +6,14 @@ expectation replaces its powers by moments. With numbers for the unknowns, the r
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
-from math import prod
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from ..counting import levels
 from ..exact.errors import RandCopulaError, TooLargeError, excerpt
 from ..exact.limits import describe_size
-from ..symbolic.moments import Moments, line_sums
 from ..symbolic.ratio import Ratio
 from .case import (
     NAMES,
@@ -25,10 +23,10 @@ from .case import (
     ZERO,
     Case,
     Unsupported,
-    as_inequality,
+    constant_term,
     is_integer_form,
 )
-from .inequalities import OFFSETS
+from .random_values import RandomValue, mixed_moment, position
 from .syntax import MODELS, Node
 
 # Each coordinate, with its index and its offset.
@@ -37,10 +35,6 @@ COORDINATES = {"u": ("i", "t"), "v": ("j", "s"), "u2": ("i2", "t2"), "v2": ("j2"
 _MOST_BITS = 400_000
 _HIGHEST_DEGREE = 600
 _LARGEST_FACTORIAL = 20_000
-# By (off the mesh, several points).
-_HIGHEST_ORDER = {(False, False): 14, (False, True): 8, (True, False): 6, (True, True): 4}
-
-Position = tuple[Ratio, Ratio]  # index and offset
 
 
 class Undefined(Exception):
@@ -49,17 +43,6 @@ class Undefined(Exception):
 
 class _Infinite(Undefined):
     """The factorial of a negative integer, whose reciprocal is 0 by the paper's convention."""
-
-
-class OutsideDomain(Exception):
-    """A model is taken outside the square, or X or Y off the mesh: the claim says nothing here."""
-
-
-@dataclass(frozen=True)
-class _RandomValue:
-    mixture: bool
-    row: Position
-    column: Position
 
 
 class Evaluator:
@@ -123,8 +106,10 @@ class Evaluator:
                 means = self._expectation(first) * self._expectation(last)
                 return self._expectation(first * last) - means
         if name in MODELS:
-            row, column = (self._position(x, name.endswith("hat")) for x in arguments)
-            return self._spare(_RandomValue(name.startswith("Y"), row, column))
+            row, column = (
+                position(self.case, x, name.endswith("hat"), self._spare) for x in arguments
+            )
+            return self._spare(RandomValue(name.startswith("Y"), row, column))
         return self._functions[name](self, *arguments)
 
     def _charged(self, x: Ratio) -> Ratio:
@@ -211,14 +196,14 @@ class Evaluator:
                 raise _too_large(f"the factorial of {excerpt(constant)}", bits)
             return ONE * levels.factorial(int(constant.p))
         # Both x and the base are at least 0 here, so the factors between them are positive.
-        family = x - _constant_term(x)
+        family = x - constant_term(x)
         if family not in self._factorial_bases:
             known = (
                 (self.k, self.case.values["n"]) if family == self.k else (x, self._spare(family))
             )
             self._factorial_bases[family] = known
         base, base_factorial = self._factorial_bases[family]
-        steps = int(_constant_term(x - base).p)
+        steps = int(constant_term(x - base).p)
         if abs(steps) > (100 if len(x.top) <= 3 else 12):
             raise Unsupported
         return (
@@ -257,31 +242,13 @@ class Evaluator:
         return ONE.lift(levels.level_size(k, i, j, l, self.factorial, self.binomial))
 
     def _probability(self, model: Node, value: Node) -> Ratio:
-        (i, _), (j, _) = (self._position(self.value(x), False) for x in model.arguments)
+        (i, _), (j, _) = (
+            position(self.case, self.value(x), False, self._spare) for x in model.arguments
+        )
         l = self.k * self.value(value)
         if l.constant() is not None and not is_integer_form(l):
             return ZERO
         return self.level_size(self.k, i, j, l) / self._factorial(self.k)
-
-    def _position(self, coordinate: Ratio, anywhere: bool) -> Position:
-        x = self.k * coordinate
-        # Where we cannot tell, the claim must hold as if the point were inside: more, not less.
-        linear = x.constant() is not None or as_inequality(x) is not None
-        if linear and (self.case.is_negative(x) or self.case.is_negative(self.k - x)):
-            raise OutsideDomain
-        if linear and is_integer_form(x - _constant_term(x)):
-            offset = ONE.lift(_constant_term(x) - _constant_term(x).floor())
-            if offset and not anywhere:
-                raise OutsideDomain
-            return x - offset, offset
-        if not anywhere:
-            return x, ZERO
-        for name in OFFSETS:  # the power sums are right for an offset of 1, too
-            for offset in (VARIABLES[name], 1 - VARIABLES[name]):
-                if is_integer_form(x - offset):
-                    return x - offset, offset
-        offset = self._spare(("offset", x))
-        return x - offset, offset
 
     def _spare(self, meaning: object) -> Ratio:
         if meaning not in self._spares:
@@ -290,11 +257,11 @@ class Evaluator:
             self._spares[meaning] = VARIABLES[SPARES[len(self._spares)]]
         return self._spares[meaning]
 
-    def _random_values_in(self, x: Ratio) -> dict[int, _RandomValue]:
+    def _random_values_in(self, x: Ratio) -> dict[int, RandomValue]:
         """By their variable's place."""
         degrees, places = x.top.degrees(), enumerate(self._spares, len(NAMES) - len(SPARES))
         return {
-            p: value for p, value in places if isinstance(value, _RandomValue) and degrees[p] > 0
+            p: value for p, value in places if isinstance(value, RandomValue) and degrees[p] > 0
         }
 
     def _expectation(self, x: Ratio) -> Ratio:
@@ -307,40 +274,10 @@ class Evaluator:
         for powers, terms in groups.items():
             present = {value: power for value, power in zip(random.values(), powers) if power}
             factor = ONE.lift(x.top.context().from_dict(terms))
-            total = self._charged(total + factor * (self._moment(present) if present else 1))
+            total = self._charged(
+                total + factor * (mixed_moment(self.case, present) if present else 1)
+            )
         return total / ONE.lift(x.bottom)
-
-    def _moment(self, powers: dict[_RandomValue, int]) -> Ratio:
-        if len({value.mixture for value in powers}) > 1:
-            raise RandCopulaError(
-                "the paper gives X and Y no joint law; keep them in separate expectations"
-            )
-        order = sum(powers.values())
-        rows, columns = [value.row for value in powers], [value.column for value in powers]
-        off_mesh = any(offset for _, offset in rows + columns)
-        highest = min(_HIGHEST_ORDER[off_mesh, len(powers) > 1], 14 if len(powers) < 3 else 4)
-        if order > highest:
-            raise TooLargeError(
-                f"a moment of order {order} is too large to verify (the limit for such points is "
-                f"{highest}); use a lower order"
-            )
-        self.case.effort.spend(2 * prod(power + 1 for power in powers.values()) ** 3)
-        self.case.effort.need_k_from(order)
-
-        def is_below(a: Ratio, b: Ratio) -> bool:
-            return self.case.is_negative(a - b)
-
-        permutations = self.case.values["n"] if next(iter(powers)).mixture else None
-        moments = Moments(
-            self.k, line_sums(rows, is_below), line_sums(columns, is_below), permutations
-        )
-        return moments.mixed(tuple(powers.values()))
-
-
-def _constant_term(x: Ratio) -> fmpq:
-    if (number := x.constant()) is not None:
-        return number
-    return fmpq(x.top[(0,) * len(NAMES)], x.bottom.leading_coefficient())
 
 
 def _height(x: Ratio) -> int:

@@ -11,8 +11,9 @@ from flint import fmpq
 from ..exact.errors import TooLargeError
 from ..symbolic.ratio import Ratio
 from .case import FIRST_LARGE_K, ONE, VARIABLES, Case, Effort, Split, Unsupported, as_inequality
-from .evaluation import COORDINATES, Evaluator, OutsideDomain, Undefined
+from .evaluation import COORDINATES, Evaluator, Undefined
 from .inequalities import OFFSETS, UNKNOWNS
+from .random_values import OutsideDomain
 from .syntax import EXPECTATIONS, MODELS, Node
 
 _AT_THE_CELL = {"L", "Class", "Cond"}  # the catalogue writes these without their i and j

@@ -1,0 +1,90 @@
+"""The commands that draw."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..copulas.discrete import DiscreteCopula
+from ..copulas.joint import tau_rho
+from ..exact.errors import RandCopulaError
+from ..exact.reading import choice
+from ..models.model import MODELS
+from ..plotting.canvas import file_type, new_figure, save
+from . import options as o
+
+
+def plot(
+    what: Annotated[
+        list[str],
+        typer.Argument(help="MODEL K U V, or: copula PERMUTATION, concordance K, data FILE."),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help=".png, .pdf or .svg")
+    ],
+    function: Annotated[
+        str | None, typer.Option(metavar="NAME", help="pdf, pmf, cdf or sf.")
+    ] = None,
+    standardised: o.Standardised = False,
+    measure: o.Measure = None,
+    extension: o.Extension = "checkerboard",
+    x: o.Column = None,
+    y: o.Column = None,
+) -> None:
+    """Draw a law, a permutation's mass, the joint law of tau and rho, or a sample's place in it.
+
+    \b
+    Examples:
+      randcopula plot Y 4 1/2 1/2 -o density.png
+      randcopula plot copula 3 7 2 10 5 9 1 4 6 8 -o mass.svg
+      randcopula plot concordance 12 -o counts.pdf
+      randcopula plot data examples/marks.csv --x algebra --y analysis -o place.png
+    """
+    from ..data.report import analyse_file
+
+    file_type(output)
+    figure = new_figure()
+    kind, rest = (
+        choice(what[0], (*MODELS, "copula", "concordance", "data"), "thing to plot"),
+        what[1:],
+    )
+    subject: Any
+    if kind == "copula":
+        subject = DiscreteCopula.from_permutation(" ".join(rest).replace(",", " ").split())
+    elif kind in MODELS and len(rest) in (1, 3):
+        point = (rest[1], rest[2]) if len(rest) == 3 else (None, None)
+        subject = o.law_from(
+            o.model_from(kind, rest[0]), point, measure, extension, None, standardised
+        )
+    elif kind not in MODELS and len(rest) == 1:
+        subject = (
+            analyse_file(o.data_source(rest[0]), x, y)
+            if kind == "data"
+            else tau_rho(rest[0], extension)
+        )
+    else:
+        raise RandCopulaError("plot takes MODEL K U V, concordance K or data FILE; see --help")
+    if function is not None and kind not in MODELS:
+        raise RandCopulaError("--function is for a law; leave it out")
+    subject.plot(figure.add_subplot(), *([] if function is None else [function]))
+    save(figure, output)
+
+
+def figures(
+    directory: Annotated[Path, typer.Argument(metavar="DIR")],
+    format: Annotated[str, typer.Option(metavar="NAME", help="png, pdf or svg.")] = "png",
+) -> None:
+    """Draw the paper's six figures from exact results.
+
+    \b
+    Example:
+      randcopula figures figures --format pdf
+    """
+    from ..figures import write_figures
+
+    for path in write_figures(directory, format):
+        print(path)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"plot": plot, "figures": figures}
