@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -173,13 +174,14 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
         raise RandCopulaError(
             "a worker died, perhaps for lack of memory; use fewer --jobs"
         ) from None
-    except BaseException:
-        workers = multiprocessing.active_children()
-        pool.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
+    except KeyboardInterrupt:
+        # The pool's own thread can trip over the cancelled tasks when it sees its workers gone.
+        threading.excepthook = lambda _: None
+        for worker in multiprocessing.active_children():
             worker.terminate()
         raise
-    pool.shutdown()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
