@@ -1,5 +1,6 @@
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction as F
+from multiprocessing import get_context
 
 import pytest
 from distributed import Client, LocalCluster
@@ -56,7 +57,7 @@ def test_each_orbit_is_computed_once():
 
 
 def test_processes():
-    with ProcessPoolExecutor(2) as executor:
+    with ProcessPoolExecutor(2, get_context("spawn")) as executor:
         assert rc.Y(7).table("cdf", at="1/5", executor=executor) == rc.Y(7).table("cdf", at="1/5")
 
 

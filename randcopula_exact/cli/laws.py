@@ -164,10 +164,12 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
     if jobs == 1:
         yield None
         return
-    # Ctrl-C is ours to handle: we end the workers rather than wait for their points.
-    pool = ProcessPoolExecutor(
-        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
+    # Ctrl-C is ours to handle. Workers that start while it is ignored go on ignoring it.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for _ in range(jobs):
+        pool.submit(int)
+    signal.signal(signal.SIGINT, handler)
     try:
         yield pool
     except BrokenExecutor:
