@@ -10,15 +10,18 @@ The theory is that of Kokol Bukovšek, Mojškerc and Stopar, "Random discrete co
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .copulas.discrete import DiscreteCopula
-from .copulas.joint import tau_rho
-from .counting.regions import EXACT_REGION, OMEGA_0
-from .exact.errors import RandCopulaError, TooLargeError
-from .exact.printable import printable
-from .laws.dirichlet import DirichletSpline
-from .laws.finite import FiniteLaw
-from .models.classes import class_sizes, level_size
-from .models.model import X, Xhat, Y, Yhat
+from .exact.startup import collector_paused
+
+with collector_paused():
+    from .copulas.discrete import DiscreteCopula
+    from .copulas.joint import tau_rho
+    from .counting.regions import EXACT_REGION, OMEGA_0
+    from .exact.errors import RandCopulaError, TooLargeError
+    from .exact.printable import printable
+    from .laws.dirichlet import DirichletSpline
+    from .laws.finite import FiniteLaw
+    from .models.classes import class_sizes, level_size
+    from .models.model import X, Xhat, Y, Yhat
 
 if TYPE_CHECKING:
     from .data.report import analyse, analyse_file

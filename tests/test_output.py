@@ -85,7 +85,8 @@ def test_formulas_in_every_format():
 
 def test_long_results_print_in_a_plain_interpreter():
     script = """
-import sys, sympy, randcopula_exact as rc
+import gc, sys, sympy, randcopula_exact as rc
+assert gc.isenabled() and "numpy" not in sys.modules
 sys.set_int_max_str_digits(640)
 w = sympy.Symbol("w")
 law, large = rc.Y(7).at("3/7", "3/7"), rc.Y(2000).at("1/2000", "1/1000")

@@ -1,11 +1,12 @@
 """A discrete copula extended to the whole square."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-import numpy as np
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 import sympy
 from flint import fmpq
-from numpy.typing import NDArray
 
 from ..counting.cells import FILLINGS
 from ..counting.mesh import interval
@@ -13,8 +14,12 @@ from ..exact.limits import Cost
 from ..exact.printable import to_sympy
 from ..exact.randomness import Seed, generator_from, sample_size, weighted_choices
 from ..exact.reading import Number, in_unit_interval
+from ..exact.startup import np
 from .masses import Masses
 from .measures import Sums
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -7,11 +7,10 @@ sum over S of <f(S - x), g(S) shifted> permutations, over the sets S of size p t
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from ..exact.errors import excerpt
 from ..exact.limits import MEGABYTE, SECOND, Cost
 from ..exact.progress import track
+from ..exact.startup import np
 from .subsets import Counts, Packing, class_keys, levels, members_of, unfolded
 
 

@@ -11,19 +11,22 @@ larger value, so f(S) = sum over x of z^shift(S, x) f(S - x). Three things keep 
   into one exponent with a gap weight near k^2 / 6, and every step is a sum of flat arrays.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..exact.errors import excerpt
 from ..exact.limits import MEGABYTE, SECOND, Cost
 from ..exact.progress import track
+from ..exact.startup import np
 
-Counts = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Counts: TypeAlias = "NDArray[Any]"
 
 _LIMIT = Cost(150 * SECOND, 8000 * MEGABYTE)
 _SETS_A_BATCH = 4096
@@ -36,7 +39,7 @@ class Packing:
     gap_weight: int
 
     @staticmethod
-    def of_both(k: int) -> "Packing":
+    def of_both(k: int) -> Packing:
         return Packing(k, 1, comb(k, 3) // k + 1)
 
     def unpacked(self, exponent: int) -> tuple[int, int]:

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import TypeAlias
 
-import numpy as np
-
 from .errors import excerpt
 from .limits import Cost
 from .reading import Number, integer
+from .startup import np
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 

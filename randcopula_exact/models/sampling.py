@@ -1,16 +1,20 @@
 """Whole random copulas."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import permutations
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from ..copulas.masses import Masses
 from ..exact.errors import TooLargeError, excerpt
 from ..exact.limits import Cost
+from ..exact.startup import np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 LARGEST_MIXTURE = 10
 
@@ -30,7 +34,7 @@ def sampling_cost(k: int, mixture: bool) -> Cost:
     return Cost(100_000 + 50 * math.factorial(k), 200 * k * k)
 
 
-def random_masses(k: int, mixture: bool, generator: "np.random.Generator") -> Masses:
+def random_masses(k: int, mixture: bool, generator: np.random.Generator) -> Masses:
     if not mixture:
         return Masses.of_permutation(generator.permutation(k).tolist())
     # Normalised exponentials are uniform on the simplex. As integers they add up exactly.

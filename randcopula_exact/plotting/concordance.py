@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from flint import fmpq
 
 from ..counting.regions import OMEGA_0
 from ..exact.errors import excerpt
+from ..exact.startup import np
 from .canvas import GREY, RED
 
 if TYPE_CHECKING:

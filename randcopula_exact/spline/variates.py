@@ -4,19 +4,25 @@ At k = 30 the standard deviation is below a double's spacing at the mean. So dou
 deviations, each in units of its own standard deviation, and the mean is added exactly.
 """
 
-import numpy as np
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import sympy
 from flint import arb, fmpq, fmpz
-from numpy.typing import NDArray
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
+from ..exact.startup import np
 from . import moments
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 _LARGE_SHAPE = 10**8
 
 
-def variates(tally: Tally, size: int, generator: "np.random.Generator") -> list[sympy.Float]:
+def variates(tally: Tally, size: int, generator: np.random.Generator) -> list[sympy.Float]:
     """With 53 bits beyond the standard deviation's leading bit."""
     variance = moments.variance(tally)
     magnitude = int((tally.mean**2 / variance).ceil()).bit_length() // 2 if variance else 0
@@ -30,7 +36,7 @@ def variates(tally: Tally, size: int, generator: "np.random.Generator") -> list[
 
 
 def _standardised_variates(
-    tally: Tally, size: int, generator: "np.random.Generator"
+    tally: Tally, size: int, generator: np.random.Generator
 ) -> NDArray[np.float64]:
     """(Y - mean) / std = sum (c_l - mean) (G_l - n_l) / (std * sum G_l), with G_l ~ Gamma(n_l)."""
     deviation, total = np.zeros(size), np.ones(size)
@@ -46,7 +52,7 @@ def _standardised_variates(
 
 
 def _standardised_gamma(
-    shape: fmpz, size: int, generator: "np.random.Generator"
+    shape: fmpz, size: int, generator: np.random.Generator
 ) -> NDArray[np.float64]:
     """(G - shape) / sqrt(shape)."""
     if shape < _LARGE_SHAPE:
