@@ -11,6 +11,9 @@ import pytest
 
 from randcopula_exact.cli import build_app, terminal
 from randcopula_exact.exact.progress import reporting, track
+from randcopula_exact.verification import reports
+from randcopula_exact.verification.catalogue import catalogue
+from randcopula_exact.verification.entries import Entry
 
 COMMAND = [sys.executable, "-m", "randcopula_exact"]
 
@@ -119,6 +122,16 @@ def test_a_known_misprint_is_no_failure(run):
     assert code == 0 and "misprint: at k = 4, i = 1, j = 3, l = 0" in out and "corrected" in out
     (entry,) = json.loads(run("verify class-1-line-2 --format json")[1])["value"]
     assert "(j-l)! (i-l-1)!" in entry["corrected"]
+
+
+def test_the_catalogue_as_a_table_and_its_exit_code(run, monkeypatch):
+    entries = [e for e in catalogue() if e.name in ("theorem-4.3", "example-3.3", "class-1-line-2")]
+    monkeypatch.setattr(reports, "catalogue", lambda: entries)
+    code, out, _ = run("verify")
+    assert code == 0 and "1 checked, 1 proved, 1 misprint." in out
+    entries.append(Entry("wrong", "nowhere", ("E[X(u,v)] = u",)))
+    code, out, _ = run("verify")
+    assert code == 1 and "1 failed" in out
 
 
 def rows(text):

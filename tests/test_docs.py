@@ -39,8 +39,8 @@ def test_python_snippets(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
 def test_commands(page, run, in_a_copy):
-    for session in re.split(r"^\$ randcopula ", "".join(blocks(page, "console")), flags=re.M)[1:]:
-        line, _, shown = session.partition("\n")
+    for example in re.split(r"^\$ randcopula ", "".join(blocks(page, "console")), flags=re.M)[1:]:
+        line, _, shown = example.partition("\n")
         code, out, err = run(*shlex.split(line))
         assert code in (0, 1, 2, 3) and (code != 2 or "error" in shown)
         assert doctest.OutputChecker().check_output(shown, out + err, FLAGS), out + err

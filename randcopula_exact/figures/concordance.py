@@ -81,7 +81,7 @@ def _draw_histograms(ax: Any, laws: dict[str, JointLaw], bins: int) -> None:
     ax.zaxis.set_rotate_label(False)
     ax.set_zlabel("permutations", labelpad=3.4 * digits, rotation=90)
     ax.set_title(rf"Histograms with ${bins} \times {bins}$ bins")
-    ax.set_box_aspect((1, 1, 0.75), zoom=0.97)
+    ax.set_box_aspect((1, 1, 0.75), zoom=0.88)
     ax.view_init(elev=30, azim=-112)
 
 
