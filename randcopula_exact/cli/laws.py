@@ -188,5 +188,7 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
 
 COMMANDS: dict[str, Callable[..., None]] = {
     **{name: _law_command(name) for name in _HELP},
-    **{"moment": moment, "cov": cov, "table": table},
+    "moment": moment,
+    "cov": cov,
+    "table": table,
 }

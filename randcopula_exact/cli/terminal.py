@@ -11,10 +11,9 @@ from typing import Any
 
 import typer
 
-from ..exact.files import replacing
 from ..exact.progress import Reporter
 from ..rendering.abridging import abridged
-from ..rendering.formats import chunks, format_name
+from ..rendering.formats import chunks, format_name, save_result
 from ..rendering.results import Result
 
 _BROKEN_PIPE = 141
@@ -33,11 +32,8 @@ class Output:
         self.format = format_name(self.format, self.standalone)
 
     def write(self, compute: Callable[[], Result], at_a_glance: bool = False) -> None:
-        """The file is opened first, so that a bad path does not wait for the work."""
         if self.path is not None and str(self.path) != "-":
-            with replacing(self.path) as stream:
-                for chunk in chunks(compute(), self.format, self.standalone):
-                    stream.write(chunk.encode())
+            save_result(self.path, compute, self.format, self.standalone)
             return
         result, format = compute(), self.format
         if not self.full and (sys.stdout.isatty() or (at_a_glance and format == "text")):

@@ -13,7 +13,7 @@ from ..counting.positions import position_counts, require_positions
 from ..counting.subsets import joint_counts
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt
-from ..exact.printable import Results, square_root, to_flint, to_sympy
+from ..exact.printable import Results, over_root, to_flint, to_sympy
 from ..exact.reading import Number, choice, rational
 from ..laws.finite import FiniteLaw
 from ..laws.queries import decimal
@@ -85,7 +85,7 @@ class JointLaw:
         """Pearson's, of tau and rho."""
         tau, rho = self.tau()._tally, self.rho()._tally
         product = sum((x * y * n for x, y, n in self._entries()), fmpq(0)) / tau.total
-        return square_root((product - tau.mean * rho.mean) ** 2 / (tau.variance * rho.variance))
+        return over_root(product - tau.mean * rho.mean, tau.variance * rho.variance)
 
     def mean_below(
         self, tau: Number, q: Number = "0.05", *, inclusive: bool = False

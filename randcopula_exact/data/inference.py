@@ -16,7 +16,7 @@ from ..counting.tally import Tally
 from ..counting.ties import Statistic, centred_ranks, tied_cost, tied_tally
 from ..exact.errors import TooLargeError
 from ..exact.limits import MEGABYTE, SECOND, Cost, describe_time
-from ..exact.printable import square_root, to_sympy
+from ..exact.printable import over_root, to_sympy
 
 # The largest n without ties, by default and with `slow`.
 LARGEST = {"Kendall's test": (700, 2000), "Spearman's test": (18, 23), "rho given tau": (17, 20)}
@@ -61,7 +61,7 @@ class Inference:
     def sample_tau(self) -> sympy.Expr:
         """Kendall's tau-b."""
         x, y = (comb(self.n, 2) - sum(comb(m, 2) for m in sizes) for sizes in self.group_sizes)
-        return _correlation(self.sums.concordance, x * y)
+        return over_root(fmpq(self.sums.concordance), x * y)
 
     def sample_rho(self) -> sympy.Expr:
         """The correlation of the mean ranks."""
@@ -69,7 +69,7 @@ class Inference:
             sum(size * rank**2 for size, rank in zip(sizes, centred_ranks(sizes)))
             for sizes in self.group_sizes
         )
-        return _correlation(self.sums.rank_product, x * y)
+        return over_root(fmpq(self.sums.rank_product), x * y)
 
     def kendall(self) -> PValues:
         if self.has_ties:
@@ -116,10 +116,6 @@ class Inference:
             raise TooLargeError(
                 f"n = {self.n} is past the limit of {usual}, or {slow} with --slow (slow=True)"
             )
-
-
-def _correlation(product: int, squares: int) -> sympy.Expr:
-    return square_root(fmpq(product**2, squares), -1 if product < 0 else 1)
 
 
 def _p_values(tally: Tally, observed: fmpq) -> PValues:

@@ -16,7 +16,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 from . import printers
 from .balls import rounded
 from .errors import RandCopulaError
-from .reading import rational
+from .reading import Number, is_symbolic, rational
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -198,6 +198,15 @@ def square_root(number: fmpq, sign: int = 1) -> sympy.Expr:
         return sign * sympy.sqrt(to_sympy(number))
     root = sympy.Pow(to_sympy(number), sympy.S.Half, evaluate=False)
     return printable(root if sign > 0 else sympy.Mul(-1, root, evaluate=False))
+
+
+def over_root(number: fmpq, square: fmpq | int) -> sympy.Expr:
+    """number / sqrt(square)."""
+    return square_root(number**2 / square, -1 if number < 0 else 1)
+
+
+def symbol_or_rational(value: Number, name: str) -> sympy.Expr:
+    return value if is_symbolic(value) else to_sympy(rational(value, name))
 
 
 def printable(expression: Any) -> Any:

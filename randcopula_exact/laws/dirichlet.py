@@ -9,7 +9,7 @@ from ..counting.tally import Tally
 from ..exact.balls import bits_for, precision, to_float
 from ..exact.errors import RandCopulaError
 from ..exact.limits import Cost
-from ..exact.printable import Results, square_root, to_sympy
+from ..exact.printable import Results, over_root, symbol_or_rational, to_sympy
 from ..exact.randomness import Seed, generator_from, sample_size
 from ..exact.reading import (
     Number,
@@ -17,7 +17,6 @@ from ..exact.reading import (
     digit_count,
     in_unit_interval,
     integer,
-    is_symbolic,
     rational,
 )
 from ..plotting.canvas import axes_or_new
@@ -79,9 +78,7 @@ class DirichletSpline(TalliedLaw):
     def integral(self, w: Number) -> sympy.Expr:
         """P[Y <= w] as the unevaluated integral of Proposition 4.4."""
         self._require_spread("density to integrate")
-        return truncated_simplex_integral(
-            self._tally, w if is_symbolic(w) else to_sympy(rational(w, "w"))
-        )
+        return truncated_simplex_integral(self._tally, symbol_or_rational(w, "w"))
 
     def standardised(self) -> "StandardisedLaw":
         """The law of (Y - mean) / std."""
@@ -149,7 +146,7 @@ class StandardisedLaw(Law):
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         low, high = (self._tally.values[end] - self._tally.mean for end in (0, -1))
-        return square_root(low**2 / self._variance, -1), square_root(high**2 / self._variance)
+        return over_root(low, self._variance), over_root(high, self._variance)
 
     def moment(self, order: Number, central: bool = False) -> sympy.Expr:
         return self._law._standardised_moment(integer(order, "the order", 0), "moments")

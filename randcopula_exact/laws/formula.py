@@ -7,8 +7,8 @@ from typing import NoReturn
 import sympy
 
 from ..exact.errors import RandCopulaError
-from ..exact.printable import printable, to_sympy
-from ..exact.reading import Number, integer, is_symbolic, rational
+from ..exact.printable import printable, symbol_or_rational
+from ..exact.reading import Number, integer
 from ..rendering.latex import for_notebook
 from ..rendering.notation import Label, offsets_defined
 from ..rendering.results import Result, Value
@@ -54,7 +54,7 @@ class SymbolicLaw(Law):
         """P[X_k(u, v) = w]."""
         if not self._has_pmf:
             raise self._needs_numbers("pmf")
-        w = w if is_symbolic(w) else to_sympy(rational(w, "w"))
+        w = symbol_or_rational(w, "w")
         u, v = self._point
         return decimal(printable(pmf_formula(self._k, u.value, v.value, w)), digits)
 

@@ -6,9 +6,8 @@ from abc import ABC, abstractmethod
 import sympy
 
 from ..exact.errors import RandCopulaError
-from ..exact.files import replacing
 from ..exact.reading import Number
-from ..rendering.formats import chunks, format_name, rendered
+from ..rendering.formats import format_name, rendered, save_result
 from ..rendering.notation import Label
 from ..rendering.results import Note, Report, Result, Value
 from .queries import Query
@@ -61,10 +60,7 @@ class Law(ABC):
         standalone: bool = False,
     ) -> None:
         """Stream the quantity to a file, which is replaced only once it is complete."""
-        format = format_name(format, standalone)
-        with replacing(path) as stream:
-            for chunk in chunks(self._result(Query.read(quantity)), format, standalone):
-                stream.write(chunk.encode())
+        save_result(path, lambda: self._result(Query.read(quantity)), format, standalone)
 
     def _result(self, query: Query) -> Result:
         if query.name == "summary":

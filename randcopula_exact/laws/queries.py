@@ -7,8 +7,8 @@ import sympy
 
 from ..exact.balls import rounded, rounded_root
 from ..exact.errors import RandCopulaError
-from ..exact.printable import to_flint, to_sympy
-from ..exact.reading import Number, choice, digit_count, integer, is_symbolic, rational
+from ..exact.printable import symbol_or_rational, to_flint
+from ..exact.reading import Number, choice, digit_count, integer, is_symbolic
 from ..rendering.notation import Label, W, quantity
 
 FUNCTIONS = ("cdf", "sf", "pdf", "pmf", "ppf")
@@ -50,7 +50,7 @@ class Query:
             raise RandCopulaError("digits are for a single value; ask for the cdf with at (--at W)")
         return Query(
             name,
-            at if at is None or is_symbolic(at) else to_sympy(rational(at, "w")),
+            None if at is None else symbol_or_rational(at, "w"),
             None if order is None else integer(order, "the order", 0),
             central,
             None if digits is None else digit_count(digits),

@@ -10,7 +10,7 @@ from flint import fmpq
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt, quoted
 from ..exact.limits import Cost, gcd_time
-from ..exact.printable import SCREENFUL, square_root, to_sympy
+from ..exact.printable import SCREENFUL, over_root, square_root, to_sympy
 from ..exact.reading import Number, integer, is_symbolic, rational
 from ..rendering.abridging import form_characters
 from ..rendering.latex import for_notebook
@@ -107,7 +107,7 @@ class TalliedLaw(Law):
     def _standardised_moment(self, order: int, name: str) -> sympy.Expr:
         self._require_spread(name)
         moment, variance = self._moment(order, True), self._moment(2, True)
-        return square_root(moment**2 / variance**order, -1 if moment < 0 else 1)
+        return over_root(moment, variance**order)
 
     def _require_spread(self, name: str) -> None:
         if len(self._tally) == 1:

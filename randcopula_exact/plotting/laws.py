@@ -30,10 +30,10 @@ def standard_deviation(tally: Tally) -> fmpq:
         return arb(moments.variance(tally)).sqrt().mid().fmpq()
 
 
-def grid(tally: Tally, low: fmpq, high: fmpq, points: int = _POINTS) -> list[fmpq]:
+def grid(tally: Tally, low: fmpq, high: fmpq) -> list[fmpq]:
     """Even steps, and the knots too where they are few enough to show as corners."""
     knots = [knot for knot in tally.values if low < knot < high] if tally.total < 100 else []
-    return sorted({*knots, *(low + (high - low) * step / points for step in range(points + 1))})
+    return sorted({*knots, *(low + (high - low) * step / _POINTS for step in range(_POINTS + 1))})
 
 
 def heights(

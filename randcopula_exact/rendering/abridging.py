@@ -11,6 +11,7 @@ from ..spline.blocks import ClosedForm
 from .results import Cases, Integral, Note, Report, Result, Table, Value
 from .text import cell_text, interval_text
 
+_ROOM = 2 * SCREENFUL
 _LONG_CELL = 200
 _PIECES_LISTED = 12
 
@@ -28,14 +29,14 @@ def form_characters(form: ClosedForm) -> int:
     return total * 3 // 10
 
 
-def abridged(result: Result, way_out: str, room: int = 2 * SCREENFUL) -> Result:
+def abridged(result: Result, way_out: str) -> Result:
     """The result itself if it is short, or else a summary that ends with the way to get it all."""
     match result:
-        case Value(label, value) if characters(value) > room:
+        case Value(label, value) if characters(value) > _ROOM:
             return Note(f"{label.text} is {summary(value)}; {way_out}")
-        case Integral(label, tally) if len(tally) * (tally.total.bit_length() + len(tally)) > room:
+        case Integral(label, tally) if len(tally) * (tally.total.bit_length() + len(tally)) > _ROOM:
             return Note(f"{label.text} is a {len(tally) - 1}-fold integral; {way_out}")
-        case Cases(label, form) if form_characters(form) > room:
+        case Cases(label, form) if form_characters(form) > _ROOM:
             inner = form.pieces[1:-1]
             shape = f"{len(inner)} constant pieces"
             if form.blocks:
@@ -46,14 +47,14 @@ def abridged(result: Result, way_out: str, room: int = 2 * SCREENFUL) -> Result:
             size = f"about {form_characters(form):,} characters"
             return Note(f"{label.text} has {shape}, {size}; {way_out}")
         case Table():
-            return _abridged_table(result, way_out, room)
+            return _abridged_table(result, way_out)
         case Report(_, sections):
-            parts = {key: abridged(part, way_out, room) for key, part in sections.items()}
+            parts = {key: abridged(part, way_out) for key, part in sections.items()}
             return replace(result, sections=parts)
     return result
 
 
-def _abridged_table(table: Table, way_out: str, room: int) -> Result:
+def _abridged_table(table: Table, way_out: str) -> Result:
     def is_long(value: Any) -> bool:
         return isinstance(value, sympy.Expr) and characters(value) > _LONG_CELL
 
@@ -62,7 +63,7 @@ def _abridged_table(table: Table, way_out: str, room: int) -> Result:
         for row in table.rows:
             cells = [f"<{summary(c)}>" if shorten and is_long(c) else c for c in row]
             used += sum(characters(c) if is_long(c) else len(cell_text(c)) + 4 for c in cells)
-            if used > room:
+            if used > _ROOM:
                 break
             rows.append(cells)
         return rows

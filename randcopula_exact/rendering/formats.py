@@ -1,8 +1,10 @@
 """The choice of writer."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 
 from ..exact.errors import RandCopulaError
+from ..exact.files import replacing
 from ..exact.reading import choice
 from . import latex, records, source, text
 from .results import Result
@@ -34,3 +36,13 @@ def chunks(result: Result, format: str = "text", standalone: bool = False) -> It
 
 def rendered(result: Result, format: str = "text", standalone: bool = False) -> str:
     return "".join(chunks(result, format, standalone))
+
+
+def save_result(
+    path: str | os.PathLike[str], compute: Callable[[], Result], format: str, standalone: bool
+) -> None:
+    """The format and the path are tried first, so that a bad one does not wait for the work."""
+    format = format_name(format, standalone)
+    with replacing(path) as stream:
+        for chunk in chunks(compute(), format, standalone):
+            stream.write(chunk.encode())

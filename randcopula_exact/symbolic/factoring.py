@@ -4,13 +4,12 @@ Factors are oriented to be positive (1 - u, not u - 1). One that is symmetric un
 written in u (1 - u), and its coefficients are factored in k and k!.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 import sympy
 from flint import fmpz, fmpz_mpoly
 
-from .ratio import Ratio
+from .ratio import Ratio, coefficients_in
 
 SIZE_NAMES = ("k", "n")  # the first two variables; n stands for k!
 
@@ -63,13 +62,10 @@ def _collected(polynomial: fmpz_mpoly, symbols: Mapping[str, sympy.Expr]) -> sym
         folded = _folded(polynomial, index)
         if folded is not None:
             polynomial, bases[index] = folded, bases[index] * (1 - bases[index])
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
-    for (k, n, *others), coefficient in polynomial.terms():
-        groups[tuple(others)][k, n, *(0 for _ in others)] = coefficient
     summands = []
-    for powers, group in groups.items():
-        content, factors = _factors(ring.from_dict(group), symbols)
-        monomial = (base ** int(power) for base, power in zip(bases[2:], powers))
+    for powers, coefficient in coefficients_in(polynomial, range(2, len(bases))).items():
+        content, factors = _factors(coefficient, symbols)
+        monomial = (base**power for base, power in zip(bases[2:], powers))
         summands.append(sympy.Mul(content, *factors, *monomial))
     return sympy.Add(*summands)
 

@@ -1,5 +1,7 @@
 """Rational functions over FLINT's integer polynomials, always in lowest terms."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
@@ -129,6 +131,17 @@ class Ratio:
         if bottom.leading_coefficient() < 0:
             common = -common
         return Ratio(self._ring, (top / common, bottom / common))
+
+
+def coefficients_in(
+    polynomial: fmpz_mpoly, places: Sequence[int]
+) -> dict[tuple[int, ...], fmpz_mpoly]:
+    """As a polynomial in the variables at these places: each monomial's powers and coefficient."""
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
+    for powers, coefficient in polynomial.terms():
+        rest = tuple(0 if place in places else power for place, power in enumerate(powers))
+        groups[tuple(int(powers[place]) for place in places)][rest] = coefficient
+    return {powers: polynomial.context().from_dict(terms) for powers, terms in groups.items()}
 
 
 def _product(left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:

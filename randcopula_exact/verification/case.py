@@ -12,7 +12,7 @@ from functools import reduce
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_poly
 
-from ..symbolic.ratio import Ratio
+from ..symbolic.ratio import Ratio, coefficients_in
 from .inequalities import INTEGERS, UNKNOWNS, Inequality, contradictory
 
 SPARES = tuple(f"a{number}" for number in range(24))  # for factorials and random values
@@ -230,7 +230,4 @@ def _has_spares(polynomial: fmpz_mpoly) -> bool:
 
 def _size_part(polynomial: fmpz_mpoly) -> fmpz_mpoly:
     """The greatest factor in k and k! alone."""
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
-    for (k, n, *others), coefficient in polynomial.terms():
-        groups[tuple(others)][k, n, *(0 for _ in others)] = coefficient
-    return reduce(fmpz_mpoly.gcd, map(polynomial.context().from_dict, groups.values()))
+    return reduce(fmpz_mpoly.gcd, coefficients_in(polynomial, range(2, len(NAMES))).values())

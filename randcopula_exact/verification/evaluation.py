@@ -4,17 +4,14 @@ A factorial becomes a spare variable times a polynomial. A random value is a spa
 expectation replaces its powers by moments. With numbers for the unknowns, the result is a number.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import reduce
 
-from flint import fmpz
-
 from ..counting import levels
 from ..exact.errors import RandCopulaError, TooLargeError, excerpt
 from ..exact.limits import describe_size
-from ..symbolic.ratio import Ratio
+from ..symbolic.ratio import Ratio, coefficients_in
 from .case import (
     NAMES,
     ONE,
@@ -266,14 +263,10 @@ class Evaluator:
 
     def _expectation(self, x: Ratio) -> Ratio:
         random = self._random_values_in(x)
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
-        for powers, coefficient in x.top.terms():
-            rest = tuple(0 if place in random else power for place, power in enumerate(powers))
-            groups[tuple(int(powers[place]) for place in random)][rest] = coefficient
         total = ZERO
-        for powers, terms in groups.items():
+        for powers, coefficient in coefficients_in(x.top, list(random)).items():
             present = {value: power for value, power in zip(random.values(), powers) if power}
-            factor = ONE.lift(x.top.context().from_dict(terms))
+            factor = ONE.lift(coefficient)
             total = self._charged(
                 total + factor * (mixed_moment(self.case, present) if present else 1)
             )

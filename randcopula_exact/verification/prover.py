@@ -10,7 +10,17 @@ from flint import fmpq
 
 from ..exact.errors import TooLargeError
 from ..symbolic.ratio import Ratio
-from .case import FIRST_LARGE_K, ONE, VARIABLES, Case, Effort, Split, Unsupported, as_inequality
+from .case import (
+    FIRST_LARGE_K,
+    ONE,
+    VARIABLES,
+    ZERO,
+    Case,
+    Effort,
+    Split,
+    Unsupported,
+    as_inequality,
+)
 from .evaluation import COORDINATES, Evaluator, Undefined
 from .inequalities import OFFSETS, UNKNOWNS
 from .random_values import OutsideDomain
@@ -151,7 +161,7 @@ class Prover:
 
     def _case(self, k: Ratio, n: Ratio, chosen: Mapping[str, fmpq]) -> Case:
         self.effort.spend(10)
-        values = dict.fromkeys(("p", *UNKNOWNS), ONE.lift(0)) | {"k": k, "n": n}
+        values = dict.fromkeys(("p", *UNKNOWNS), ZERO) | {"k": k, "n": n}
         for name in self.claim.unknowns:
             values[name] = ONE.lift(chosen[name]) if name in chosen else VARIABLES[name]
         return Case(values, self.effort)
