@@ -53,15 +53,15 @@ class JointLaw:
     @cached_property
     def counts(self) -> dict[tuple[sympy.Rational, sympy.Rational], int]:
         """{(tau, rho): number of permutations}, ascending."""
-        return Results(((to_sympy(tau), to_sympy(rho)), n) for tau, rho, n in self._entries())
+        return Results(((to_sympy(tau), to_sympy(rho)), n) for tau, rho, n in self._entries)
 
     def tau(self) -> FiniteLaw:
         """The marginal law of tau."""
-        return FiniteLaw._of(Tally.of((tau, n) for tau, _, n in self._entries()), _TAU)
+        return FiniteLaw._of(Tally.of((tau, n) for tau, _, n in self._entries), _TAU)
 
     def rho(self) -> FiniteLaw:
         """The marginal law of rho."""
-        return FiniteLaw._of(Tally.of((rho, n) for _, rho, n in self._entries()), _RHO)
+        return FiniteLaw._of(Tally.of((rho, n) for _, rho, n in self._entries), _RHO)
 
     def rho_given(self, tau: Number) -> FiniteLaw:
         """
@@ -84,7 +84,7 @@ class JointLaw:
     def correlation(self) -> sympy.Expr:
         """Pearson's, of tau and rho."""
         tau, rho = self.tau()._tally, self.rho()._tally
-        product = sum((x * y * n for x, y, n in self._entries()), fmpq(0)) / tau.total
+        product = sum((x * y * n for x, y, n in self._entries), fmpq(0)) / tau.total
         return over_root(product - tau.mean * rho.mean, tau.variance * rho.variance)
 
     def mean_below(
@@ -124,6 +124,7 @@ class JointLaw:
         ax.set_title(f"$k = {self.k}$, {self.extension} extension")
         return ax
 
+    @cached_property
     def _entries(self) -> list[tuple[fmpq, fmpq, int]]:
         return [
             (tau_of(self.k, inversions, self.extension), rho_of(self.k, d, self.extension), n)

@@ -82,7 +82,10 @@ class Inference:
         if self.has_ties:
             return self._tied("spearman", self.sums.rank_product)
         self._require("Spearman's test")
-        tally = measure_tally(self.n, "rho", "checkerboard")
+        if self.n <= LARGEST["rho given tau"][self.slow]:  # that count is made anyway
+            tally = self.joint_law.rho()._tally
+        else:
+            tally = measure_tally(self.n, "rho", "checkerboard")
         return _p_values(tally, fmpq(3 * self.sums.rank_product, self.n**3))
 
     @cached_property

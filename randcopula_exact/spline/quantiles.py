@@ -39,10 +39,14 @@ def rational_quantile(tally: Tally, q: fmpq) -> fmpq | None:
 
 
 def _is_quantile(tally: Tally, q: fmpq, w: fmpq) -> bool:
-    plausible = q.height_bits() >= tally.total
-    if plausible or exact_cost(tally, "cdf", w).nanoseconds < SECOND // 20:
-        return exact_value(tally, "cdf", w) == q
-    return False
+    if exact_cost(tally, "cdf", w).nanoseconds >= SECOND // 20:
+        # A slow exact value is worth it only if q is long enough, and near enough, to be it.
+        with precision(2 * _FIRST_ACCURACY):
+            if q.height_bits() < tally.total or not enclose(
+                tally, "cdf", w, _FIRST_ACCURACY
+            ).overlaps(arb(q)):
+                return False
+    return exact_value(tally, "cdf", w) == q
 
 
 def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
