@@ -107,3 +107,16 @@ def test_a_report_with_awkward_column_names(overfull_boxes):
         overfull_boxes(rc.analyse_file(io.BytesIO(text.encode())).render("latex", standalone=True))
         == []
     )
+
+
+@pytest.mark.parametrize(
+    ("claim", "printed"),
+    [
+        ("2*(1/2) = 1", r"2 \cdot \frac{1}{2} = 1"),
+        ("2*0.5 = 1", r"2 \cdot \frac{1}{2} = 1"),
+        ("0.5^2 = 1/4", r"\left(\frac{1}{2}\right)^{2} = \frac{1}{4}"),
+        ("2*3*(" + " + ".join(f"k^{n}" for n in range(2, 26)) + ") = 0", r"2 \cdot 3"),
+    ],
+)
+def test_the_numbers_of_a_claim_do_not_run_together(run, claim, printed):
+    assert printed in run("verify", claim, "--format", "latex")[1]

@@ -24,6 +24,11 @@ _TEMPLATES = {
 }
 
 
+def _reads_as_number(factor: str) -> bool:
+    """Such a factor needs a dot before it: 2 3 would read as 23, and 2 1/2 as two and a half."""
+    return factor[0].isdigit() or factor.startswith((r"\frac", r"\tfrac"))
+
+
 class Typesetter:
     def __init__(self, templates: Mapping[str, str]) -> None:
         self._templates = {**_TEMPLATES, **templates}
@@ -46,7 +51,8 @@ class Typesetter:
                 if factor.name == "over":
                     yield from (r"\,\big/\,\bigl(", *self.parts(factor.arguments[0]), r"\bigr)")
                 else:
-                    gap = r"\cdot" if before.name == "over" else r"\,"
+                    needs_dot = before is not node and _reads_as_number(self.latex(factor))
+                    gap = r"\cdot" if before.name == "over" or needs_dot else r"\,"
                     yield from (gap, *self._factor_parts(factor))
         elif node.name == "^":
             exponent = self.latex(node.arguments[1], True)
@@ -103,7 +109,7 @@ class Typesetter:
         text = ""
         for factor in factors:
             piece = self._bracketed(factor, ("+", "negated"), small)
-            gap = r" \cdot " if piece[0].isdigit() else r"\," if text.endswith("!") else " "
+            gap = r" \cdot " if _reads_as_number(piece) else r"\," if text.endswith("!") else " "
             text += (gap if text else "") + piece
         return text
 
@@ -112,6 +118,8 @@ class Typesetter:
         return [r"\bigl(", *parts, r"\bigr)"] if node.name in ("+", "negated") else parts
 
     def _atom(self, node: Node) -> str:
+        if node.number is not None and node.number.q != 1:
+            return rf"\left({self.latex(node)}\right)"
         return self._bracketed(node, ("+", "*", "negated", "^", "factorial", "Sum"), False)
 
     def _bracketed(self, node: Node, kinds: tuple[str, ...], small: bool) -> str:
