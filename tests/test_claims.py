@@ -232,3 +232,8 @@ def test_verdicts_agree_with_plain_evaluation(a, b):
         assert verdict.counterexample["k"] == first_failure or verdict.counterexample["k"] >= 25
     else:
         assert first_failure is None or first_failure > verdict.checked_up_to
+
+
+def test_a_claim_passed_to_verify_is_sent_on_to_check():
+    with pytest.raises(rc.RandCopulaError, match="pass it to check"):
+        rc.verify("E[Y(u,v)] = u v")

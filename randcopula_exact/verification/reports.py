@@ -34,8 +34,8 @@ def _named(name: str) -> list[Entry]:
     found = found or [entry for entry in entries if entry.name.startswith(wanted + "-")]
     if not found:
         raise RandCopulaError(
-            f"{quoted(name)} is neither an equation nor an entry's name, such as theorem-4.3; "
-            "randcopula verify --list shows the names"
+            f"{quoted(name)} is not an entry's name, such as theorem-4.3; randcopula verify --list "
+            "shows the names. Write your own claim as an equation (in Python, pass it to check)"
         )
     return found
 
