@@ -195,7 +195,7 @@ def test_progress_shows_only_on_a_terminal(capsys, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-@pytest.mark.parametrize("command", ["concordance 20", "table Y 10 cdf --at 0.2501 --jobs 2"])
+@pytest.mark.parametrize("command", ["concordance 20", "table Y 9 cdf --at 0.2501 --jobs 2"])
 def test_ctrl_c_is_quiet_and_keeps_the_old_file(command, tmp_path):
     target = tmp_path / "out"
     target.write_text("old")

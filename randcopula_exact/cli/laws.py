@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -64,9 +65,10 @@ def _law_command(name: str) -> Callable[..., None]:
     ) -> None:
         out = Output(format, output, standalone, full)
         point = None if at is None or at == "w" else at
-        query = Query.read("summary" if name == "law" else name, point, digits=digits)
-        law = o.law_from(o.model_from(model, k), (u, v), measure, extension, corner, standardised)
-        out.write(lambda: result_of(law, query), at_a_glance=name == "law")
+        quantity = "summary" if name == "law" else name
+        query = Query.read(quantity, point, digits=digits, format=out.format)
+        law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
+        out.write(lambda: result_of(law(standardised), query), at_a_glance=name == "law")
 
     summary, *examples = _HELP[name]
     lines = "".join(f"\n  randcopula {name} {example}" for example in examples)
@@ -100,8 +102,8 @@ def moment(
     """
     out = Output(format, output, standalone, full)
     query = Query.read("cumulant" if cumulant else "moment", None, order, central, digits)
-    law = o.law_from(o.model_from(model, k), (u, v), measure, extension, corner)
-    out.write(lambda: result_of(law, query))
+    law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
+    out.write(lambda: result_of(law(), query))
 
 
 def cov(

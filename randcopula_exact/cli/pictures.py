@@ -11,7 +11,7 @@ from ..copulas.joint import tau_rho
 from ..exact.errors import RandCopulaError
 from ..exact.reading import choice
 from ..models.model import MODELS
-from ..plotting.canvas import file_type, new_figure, save
+from ..plotting.canvas import new_figure, save
 from . import options as o
 
 
@@ -43,32 +43,32 @@ def plot(
     """
     from ..data.report import analyse_file
 
-    file_type(output)
-    figure = new_figure()
     kind, rest = (
         choice(what[0], (*MODELS, "copula", "concordance", "data"), "thing to plot"),
         what[1:],
     )
-    subject: Any
-    if kind == "copula":
-        subject = DiscreteCopula.from_permutation(" ".join(rest).replace(",", " ").split())
-    elif kind in MODELS and len(rest) in (1, 3):
-        point = (rest[1], rest[2]) if len(rest) == 3 else (None, None)
-        subject = o.law_from(
-            o.model_from(kind, rest[0]), point, measure, extension, None, standardised
-        )
-    elif kind not in MODELS and len(rest) == 1:
-        subject = (
-            analyse_file(o.data_source(rest[0]), x, y)
-            if kind == "data"
-            else tau_rho(rest[0], extension)
-        )
-    else:
-        raise RandCopulaError("plot takes MODEL K U V, concordance K or data FILE; see --help")
     if function is not None and kind not in MODELS:
         raise RandCopulaError("--function is for a law; leave it out")
-    subject.plot(figure.add_subplot(), *([] if function is None else [function]))
-    save(figure, output)
+
+    def subject() -> Any:
+        if kind == "copula":
+            return DiscreteCopula.from_permutation(" ".join(rest).replace(",", " ").split())
+        if kind in MODELS and len(rest) in (1, 3):
+            point = (rest[1], rest[2]) if len(rest) == 3 else (None, None)
+            model = o.model_from(kind, rest[0])
+            return o.law_from(model, point, measure, extension, None, standardised)
+        if kind == "data" and len(rest) == 1:
+            return analyse_file(o.data_source(rest[0]), x, y)
+        if kind == "concordance" and len(rest) == 1:
+            return tau_rho(rest[0], extension)
+        raise RandCopulaError("plot takes MODEL K U V, concordance K or data FILE; see --help")
+
+    def draw() -> Any:
+        figure = new_figure()
+        subject().plot(figure.add_subplot(), *([] if function is None else [function]))
+        return figure
+
+    save(draw, output)
 
 
 def figures(

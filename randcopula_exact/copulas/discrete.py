@@ -145,7 +145,7 @@ class DiscreteCopula:
     ) -> sympy.Rational:
         """The mass of a rectangle whose corners are on the mesh."""
         for name, ends in (("u", u_range), ("v", v_range)):
-            for end in interval(ends, name):
+            for end in interval(self.k, ends, name):
                 on_mesh(self.k, end, name, _OFF_MESH)
         return self.extend().volume(u_range, v_range)
 

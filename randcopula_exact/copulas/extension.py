@@ -40,13 +40,14 @@ class Extension:
         return self._sums.masses
 
     def __call__(self, u: Number, v: Number) -> sympy.Rational:
-        return to_sympy(self._value(in_unit_interval(u, "u"), in_unit_interval(v, "v")))
+        k = self._masses.k
+        return to_sympy(self._value(in_unit_interval(u, "u", k), in_unit_interval(v, "v", k)))
 
     def volume(
         self, u_range: tuple[Number, Number], v_range: tuple[Number, Number]
     ) -> sympy.Rational:
-        (left, right), (bottom, top) = interval(u_range, "u"), interval(v_range, "v")
-        c = self._value
+        c, k = self._value, self._masses.k
+        (left, right), (bottom, top) = interval(k, u_range, "u"), interval(k, v_range, "v")
         return to_sympy(c(right, top) - c(left, top) - c(right, bottom) + c(left, bottom))
 
     def tau(self) -> sympy.Rational:

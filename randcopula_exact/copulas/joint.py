@@ -13,8 +13,9 @@ from ..counting.positions import position_counts, require_positions
 from ..counting.subsets import joint_counts
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt
-from ..exact.printable import Results, over_root, to_flint, to_sympy
-from ..exact.reading import Number, choice, rational
+from ..exact.keyed import Results
+from ..exact.printable import over_root, to_flint, to_sympy
+from ..exact.reading import Number, choice, rational_near
 from ..laws.finite import FiniteLaw
 from ..laws.queries import decimal
 from ..plotting.canvas import axes_or_new
@@ -68,9 +69,10 @@ class JointLaw:
         >>> tau_rho(4).rho_given(0).atoms()
         {-3/16: 1/3, 0: 1/3, 3/16: 1/3}
         """
-        gaps = self._gaps_by_inversions[self._inversions(tau)]
+        inversions = self._inversions(tau)
+        gaps = self._gaps_by_inversions[inversions]
         tally = Tally.of((rho_of(self.k, d, self.extension), n) for d, n in gaps.items())
-        given = Label.of(to_sympy(rational(tau)))
+        given = Label.of(to_sympy(tau_of(self.k, inversions, self.extension)))
         return FiniteLaw._of(tally, Label.fill("(@ | @ = @)", r"(@ \mid @ = @)", _RHO, _TAU, given))
 
     def mean_curve(self) -> dict[sympy.Rational, sympy.Rational]:
@@ -133,8 +135,8 @@ class JointLaw:
         ]
 
     def _inversions(self, tau: Number) -> int:
-        wanted = rational(tau, "tau")
         taus = {d: tau_of(self.k, d, self.extension) for d in self._gaps_by_inversions}
+        wanted = rational_near(tau, "tau", sorted(taus.values()))
         nearest, second, *_ = sorted(taus, key=lambda d: abs(taus[d] - wanted))
         if taus[nearest] != wanted:
             raise RandCopulaError(

@@ -17,7 +17,7 @@ def split_at_mesh(k: int, u: fmpq) -> tuple[int, fmpq]:
 
 
 def on_mesh(k: int, value: Number, name: str, instead: str) -> fmpq:
-    u = in_unit_interval(value, name)
+    u = in_unit_interval(value, name, k)
     i, t = split_at_mesh(k, u)
     if t:
         nearest = " and ".join(excerpt(fmpq(index, k)) for index in (i, i + 1))
@@ -28,8 +28,8 @@ def on_mesh(k: int, value: Number, name: str, instead: str) -> fmpq:
     return u
 
 
-def interval(ends: object, name: str) -> tuple[fmpq, fmpq]:
-    start, stop = (in_unit_interval(end, name) for end in pair(ends, f"the range of {name}"))
+def interval(k: int, ends: object, name: str) -> tuple[fmpq, fmpq]:
+    start, stop = (in_unit_interval(end, name, k) for end in pair(ends, f"the range of {name}"))
     if start > stop:
         raise RandCopulaError(
             f"the range of {name} runs from {excerpt(start)} down to {excerpt(stop)}; "

@@ -60,6 +60,17 @@ class Tally:
     def knot_bits(self) -> int:
         return max(abs(self.knots[0]), abs(self.knots[-1]), self.scale).bit_length()
 
+    @cached_property
+    def spacing(self) -> fmpz:
+        """The greatest common divisor of the distances between knots."""
+        return reduce(fmpz.gcd, (knot - self.knots[0] for knot in self.knots))
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        ends = self.knots[0] + self.knots[-1]
+        mirrored = all(a + b == ends for a, b in zip(self.knots, reversed(self.knots)))
+        return mirrored and self.weights == self.weights[::-1]
+
     def moment(self, order: int) -> fmpq:
         power_sum = sum((w * knot**order for knot, w in zip(self.knots, self.weights)), fmpz(0))
         return fmpq(power_sum, self.total * self.scale**order)
@@ -80,6 +91,14 @@ class Tally:
     def reflected(self) -> Self:
         """The tally of minus the statistic."""
         return type(self)(tuple(-knot for knot in self.knots[::-1]), self.scale, self.weights[::-1])
+
+    def without(self, value: fmpq) -> Self:
+        """With no weight at that value."""
+        index = self.count_below(value)
+        if self.count_up_to(value) == index:
+            return self
+        knots, weights = (x[:index] + x[index + 1 :] for x in (self.knots, self.weights))
+        return type(self)(knots, self.scale, weights)
 
     def with_total(self, total: fmpz) -> Self:
         """The same proportions, for a total that is a multiple of ours."""

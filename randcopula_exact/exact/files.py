@@ -1,8 +1,12 @@
 """Writing a file so that a failure, or Ctrl-C, leaves the old one as it was."""
 
+import errno
 import os
+import re
 import secrets
 import shutil
+import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,25 +14,58 @@ from typing import BinaryIO
 
 from .errors import RandCopulaError, visible
 
+_DESCRIPTORS = re.compile(r"/dev/fd|/proc/(?P<process>\d+)(/task/\d+)?/fd")
+_MOST_LINKS = 40
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A bad path fails on entry, so do the work inside."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device is not replaced
-            with open(path, "wb") as stream:
-                yield stream
-            return
-        target = Path(path).resolve()
-        draft = target.with_name(f".{secrets.token_hex(8)}.part")
-        try:
-            with open(draft, "xb") as stream:
-                yield stream
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with _in_place(os.fspath(path)) or _through_a_draft(Path(os.path.realpath(path))) as stream:
+            yield stream
     except OSError as error:
         raise RandCopulaError(
             f"cannot write {visible(str(path))}: {error.strerror}; choose another place"
         ) from error
+
+
+def _in_place(path: str) -> BinaryIO | None:
+    """The open stream, if the path names something that cannot be replaced."""
+    if "\0" in path:
+        raise OSError(errno.EINVAL, "a path cannot hold a null character")
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        # /dev/stdout may lead on to a file, but it means the stream that is open on it.
+        if descriptors := _DESCRIPTORS.fullmatch(os.path.realpath(folder)):
+            if descriptors["process"] not in (None, str(os.getpid())) or not name.isdecimal():
+                return open(path, "ab")
+            sys.stdout.flush()
+            stream = open(os.dup(int(name)), "wb")  # noqa: SIM115
+            os.write(stream.fileno(), b"")  # fails now if it is not open for writing
+            return stream
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    try:
+        is_file = stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        if not os.path.basename(path):  # it ends as a folder's name does
+            raise
+        return None
+    if is_file and not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    return None if is_file else open(path, "wb")
+
+
+@contextmanager
+def _through_a_draft(target: Path) -> Iterator[BinaryIO]:
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with open(draft, "xb") as stream:
+            yield stream
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

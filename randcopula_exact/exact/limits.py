@@ -6,12 +6,17 @@ refused alike on every machine.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from .errors import TooLargeError
 
+Item = TypeVar("Item")
+
 SECOND = 10**9
 MEGABYTE = 10**6
+LIMB_BITS = 64
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,17 @@ class Cost:
 
     def __add__(self, other: "Cost") -> "Cost":
         return Cost(self.nanoseconds + other.nanoseconds, self.size + other.size)
+
+    def then(self, other: "Cost") -> "Cost":
+        """One piece of work after another, where the first frees its memory."""
+        return Cost(self.nanoseconds + other.nanoseconds, max(self.size, other.size))
+
+    def __mul__(self, count: int) -> "Cost":
+        """Of that many results, all kept."""
+        return Cost(count * self.nanoseconds, count * self.size)
+
+    def repeated(self, count: int) -> "Cost":
+        return Cost(count * self.nanoseconds, self.size)
 
     def within(self, limit: "Cost") -> bool:
         return self.nanoseconds <= limit.nanoseconds and self.size <= limit.size
@@ -32,14 +48,23 @@ class Cost:
         if self.size > limit.size:
             need, allowed = describe_size(self.size), describe_size(limit.size)
         else:
-            need = f"{describe_time(self.nanoseconds)} and {describe_size(self.size)}"
-            allowed = describe_time(limit.nanoseconds)
+            need, allowed = describe_time(self.nanoseconds), describe_time(limit.nanoseconds)
         raise TooLargeError(
             f"{what} is too large: it needs about {need} (the limit is {allowed}); {instead}"
         )
 
 
 USUAL_LIMIT = Cost(60 * SECOND, 400 * MEGABYTE)
+
+
+def sum_of_costs(cost_of: Callable[[Item], Cost], items: Sequence[Item], most: int = 200) -> Cost:
+    """Quick for any number of items: each of `most` runs is taken to cost as its middle does."""
+    run = -(-len(items) // most) or 1
+    total = Cost()
+    for start in range(0, len(items), run):
+        count = min(run, len(items) - start)
+        total += cost_of(items[start + count // 2]) * count
+    return total
 
 
 def multiplication_time(bits: int, other_bits: int | None = None) -> int:
@@ -51,6 +76,11 @@ def multiplication_time(bits: int, other_bits: int | None = None) -> int:
 
 def gcd_time(bits: int) -> int:
     return (bits // 64 + 1).bit_length() * multiplication_time(bits)
+
+
+def decimal_time(bits: int) -> int:
+    """For writing an integer in decimal."""
+    return 2 * multiplication_time(bits)
 
 
 def elementary_function_time(bits: int) -> int:
@@ -75,7 +105,7 @@ def describe_time(nanoseconds: int) -> str:
 
 def _in_units(amount: int, units: dict[str, int]) -> str:
     names = list(units)
-    if amount >= 1000 * units[names[-1]]:
+    if amount >= 10**5 * units[names[-1]]:
         return f"10^{round(math.log10(amount))} {names[0]}"
     name = next((name for name in reversed(names) if amount >= 2 * units[name]), names[0])
-    return f"{round(amount / units[name])} {name}"
+    return f"{round(amount / units[name]):,} {name}"

@@ -1,28 +1,28 @@
-"""SymPy objects that print however long they are.
+"""SymPy objects that print however long they are, and stay right in floating point.
 
-A short result is a plain SymPy object. A long one is an instance of a subclass that equals and
-hashes like the plain one, whose `str` and `sympy.latex` give every digit, and whose `repr` and
-notebook display give a summary.
+Most results are plain SymPy objects. The others are their twins (see `twins`): a long one's `str`
+and `sympy.latex` give every digit, and its `repr` and notebook display a summary. An expression's
+twin is also `Guarded`. Whatever a twin's own methods return is a twin again.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from flint import fmpq, fmpz
 from sympy.printing.pretty.stringpict import prettyForm
 
 from . import printers
-from .balls import rounded
-from .errors import RandCopulaError
-from .reading import Number, is_symbolic, rational
-
-Key = TypeVar("Key")
-Value = TypeVar("Value")
+from .guarded import Guarded, without_floats
+from .reading import MAX_DIGITS, Number, is_symbolic, rational
+from .rounding import rounded
+from .twins import twin_class
 
 SCREENFUL = 4000  # characters
 _LONG_BITS = 2000  # below 640 digits, the lowest limit that an interpreter can be given
+_HIGHEST_SAFE_POWER = 4  # of a sum that doubles can be trusted with
 
 
 class _LongInt(int):
@@ -32,10 +32,20 @@ class _LongInt(int):
         return str(fmpz(self))
 
 
-class _Long:
-    """What the long kinds share. Stands before the SymPy class among the bases."""
+def _written_by(printer_class: Any) -> Callable[[Any, Any], Any]:
+    def hook(self: Any, printer: Any) -> Any:
+        return printer_class().doprint(self) if self.is_long else printer._print(self.plain)
+
+    return hook
+
+
+class _Printable:
+    """What numbers and expressions share. Stands before the SymPy class among the bases."""
 
     __slots__ = ()
+    is_long: bool
+    plain: Any
+    _op_priority = 10.0001  # just above Expr's, so that `x - twin` is ours to compute
 
     def __str__(self) -> str:
         return str(printers.Text({"order": None}).doprint(self))
@@ -45,37 +55,47 @@ class _Long:
             return str(self)
         return f"<{summary(self)}; str() gives all of it>"
 
-    def __format__(self, specification: str) -> str:
-        if not specification:
-            return str(self)
-        return format(sympy.N(self, _LONG_BITS), specification)
+    _sympystr = _written_by(printers.Text)
+    _sympyrepr = _written_by(printers.Constructor)
+    _latex = _written_by(printers.Latex)
+    _mcode = _written_by(printers.Mathematica)
 
-    def _sympystr(self, _: object) -> str:
-        return str(self)
-
-    def _sympyrepr(self, _: object) -> str:
-        return str(printers.Constructor().doprint(self))
-
-    def _latex(self, _: object) -> str:
-        return str(printers.Latex().doprint(self))
-
-    def _mcode(self, _: object) -> str:
-        return str(printers.Mathematica().doprint(self))
-
-    def _pretty(self, _: object) -> prettyForm:
-        return prettyForm(repr(self))
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(repr(self)) if self.is_long else printer._print(self.plain)
 
     def _repr_latex_(self) -> str | None:
         if characters(self) > SCREENFUL:
             return None
-        return rf"$\displaystyle {self._latex(None)}$"
+        return rf"$\displaystyle {printers.Latex().doprint(self)}$"
 
 
-def _rewrapped(name: str) -> Callable[..., Any]:
-    def method(self: Any, *arguments: Any, **options: Any) -> Any:
-        return printable(getattr(super(_Long, self), name)(*arguments, **options))
+def _twin(result: Any) -> Any:
+    """A long number's twin or any expression's, through tuples; anything else as it is."""
+    if type(result) is tuple:
+        return tuple(map(_twin, result))
+    if isinstance(result, fmpq):
+        return to_sympy(result)
+    if isinstance(result, sympy.Rational):
+        return _from_coprime(result.p, result.q) if _is_long_number(result) else result
+    if type(result) in _EXPRESSIONS and result.is_commutative:
+        return _expression_twin(type(result), result.args)
+    return result
 
-    return method
+
+def _keeping_twins(mixin: type, plain: type, names: str) -> Any:
+    """The twin class of `plain`, with those of the named methods that it has."""
+
+    def wrapped(name: str) -> Callable[..., Any]:
+        def method(self: Any, *arguments: Any, **options: Any) -> Any:
+            return _twin(getattr(super(twin, self), name)(*arguments, **options))
+
+        method.__name__, method.__doc__ = name, getattr(plain, name).__doc__
+        return method
+
+    twin = twin_class(mixin, plain)
+    for name in filter(lambda name: hasattr(plain, name), names.split()):
+        setattr(twin, name, wrapped(name))
+    return twin
 
 
 def _in_flint(name: str, operation: Callable[[fmpq, fmpq], fmpq]) -> Callable[..., Any]:
@@ -84,18 +104,25 @@ def _in_flint(name: str, operation: Callable[[fmpq, fmpq], fmpq]) -> Callable[..
     def method(self: Any, other: Any) -> Any:
         if isinstance(other, int | sympy.Rational) and other != 0:
             return to_sympy(operation(to_flint(self), to_flint(other)))
-        return _rewrapped(name)(self, other)
+        return getattr(super(_LongNumber, self), name)(other)
 
     return method
 
 
-class _LongNumber(_Long):
+class _LongNumber(_Printable):
     __slots__ = ()
+    is_long = True
     p: int
     q: int
 
     def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
         return _from_coprime, (int(self.p), int(self.q))
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        digits = min(MAX_DIGITS, 2 * characters(self))
+        return format(rounded(to_flint(self), digits), specification)
 
     __add__ = __radd__ = _in_flint("__add__", operator.add)
     __mul__ = __rmul__ = _in_flint("__mul__", operator.mul)
@@ -103,7 +130,6 @@ class _LongNumber(_Long):
     __rsub__ = _in_flint("__rsub__", lambda self, other: other - self)
     __truediv__ = _in_flint("__truediv__", operator.truediv)
     __rtruediv__ = _in_flint("__rtruediv__", lambda self, other: other / self)
-    __pow__ = _rewrapped("__pow__")
 
     def __neg__(self) -> Any:
         return _from_coprime(-self.p, self.q)
@@ -112,59 +138,98 @@ class _LongNumber(_Long):
         return _from_coprime(abs(self.p), self.q)
 
 
-class _LongExpression(_Long):
+class _Expression(_Printable, Guarded):
     __slots__ = ()
     args: tuple[Any, ...]
+    kept = staticmethod(_twin)
 
     @property
     def func(self) -> Any:
-        return type(self).__bases__[1]
+        # SymPy rebuilds a Piecewise for every rewriting, but tests for the others with `is`.
+        return type(self) if isinstance(self, sympy.Piecewise) else type(self).__bases__[-1]
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Any:
+        return _twin(cls.__bases__[-1](*arguments, **options))
+
+    @cached_property
+    def plain(self) -> Any:
+        return _built(type(self).__bases__[-1], self.args)
+
+    @cached_property
+    def is_long(self) -> bool:  # type: ignore[override]
+        return _is_long(self)
 
     def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
-        return _long_expression, (self.func, self.args)
+        return _expression_twin, (type(self).__bases__[-1], self.args)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, self.func) and self.args == other.args
-
-    def __hash__(self) -> int:
-        return hash((self.func.__name__, *self.args))
-
-    subs = _rewrapped("subs")
-    diff = _rewrapped("diff")
-    integrate = _rewrapped("integrate")
-    doit = _rewrapped("doit")
+    def _eval_simplify(self, **options: Any) -> Any:
+        return _twin(sympy.simplify(self.plain, **options))
 
 
-def _long_kind(mixin: type, plain: type) -> type:
-    # SymPy hashes, sorts and prints by the class's name, so the name must be the plain one.
-    names = {"__module__": __name__, "__qualname__": f"Long{plain.__name__}"}
-    return type(plain.__name__, (mixin, plain), names)
+_ARITHMETIC = """__add__ __radd__ __sub__ __rsub__ __mul__ __rmul__ __truediv__ __rtruediv__ __neg__
+    __pow__ __rpow__ as_numer_denom"""
+_OF_NUMBERS = f"""{_ARITHMETIC} __floordiv__ __rfloordiv__ __mod__ __rmod__ __divmod__ __rdivmod__
+    __lshift__ __rshift__ __and__ __rand__ __or__ __ror__ __xor__ __rxor__ __invert__ __round__
+    __floor__ __ceil__ __trunc__ floor ceiling round gcd lcm limit_denominator _eval_power"""
+_OF_EXPRESSIONS = f"""{_ARITHMETIC} diff _eval_derivative _eval_derivative_n_times expand
+    integrate piecewise_integrate _eval_integral factor cancel together collect rewrite"""
 
-
-_LONG_KINDS = {
-    **{plain: _long_kind(_LongNumber, plain) for plain in (sympy.Integer, sympy.Rational)},
-    **{
-        plain: _long_kind(_LongExpression, plain)
-        for plain in (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.Integral)
-    },
+_NUMBERS = {x: _keeping_twins(_LongNumber, x, _OF_NUMBERS) for x in (sympy.Integer, sympy.Rational)}
+_EXPRESSIONS = {
+    plain: _keeping_twins(_Expression, plain, _OF_EXPRESSIONS)
+    for plain in (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.Integral)
 }
 
 
 def _from_coprime(p: int, q: int) -> sympy.Rational:
     if max(p.bit_length(), q.bit_length()) <= _LONG_BITS:
-        return sympy.Rational.from_coprime_ints(p, q)
-    number = sympy.Expr.__new__(_LONG_KINDS[sympy.Integer if q == 1 else sympy.Rational])
+        return sympy.Rational.from_coprime_ints(int(p), int(q))
+    number = sympy.Expr.__new__(_NUMBERS[sympy.Integer if q == 1 else sympy.Rational])
     number.p = _LongInt(p)
     if q != 1:
         number.q = _LongInt(q)
     return number
 
 
-def _long_expression(plain: type, arguments: tuple[Any, ...]) -> sympy.Expr:
-    expression = sympy.Basic.__new__(_LONG_KINDS[plain], *arguments)
-    if plain is not sympy.Piecewise:
+def _built(kind: type, arguments: tuple[Any, ...]) -> Any:
+    expression = sympy.Basic.__new__(kind, *arguments)
+    if not issubclass(kind, sympy.Piecewise):
         expression.is_commutative = True
     return expression
+
+
+def _expression_twin(plain: type, arguments: tuple[Any, ...]) -> sympy.Expr:
+    if plain is sympy.Piecewise:  # users take the pieces out
+        pair = sympy.functions.elementary.piecewise.ExprCondPair
+        arguments = tuple(sympy.Basic.__new__(pair, _piece(x), when) for x, when in arguments)
+    elif plain is sympy.Integral:  # quadrature evaluates it
+        arguments = (_piece(arguments[0]), *arguments[1:])
+    return _built(_EXPRESSIONS[plain], arguments)
+
+
+def _piece(expression: sympy.Expr) -> sympy.Expr:
+    return expression if expression.is_Atom else _twin(expression)
+
+
+def _is_long_number(number: sympy.Rational) -> bool:
+    return bool(max(number.p.bit_length(), number.q.bit_length()) > _LONG_BITS)
+
+
+def _is_long(expression: sympy.Expr) -> bool:
+    length = 0
+    for node in sympy.preorder_traversal(expression):
+        length += characters(node) if node.is_Rational else 2
+        if length > SCREENFUL or (node.is_Rational and _is_long_number(node)):
+            return True
+    return False
+
+
+def _may_fail_in_floats(expression: sympy.Expr) -> bool:
+    return any(
+        isinstance(node, sympy.Piecewise | sympy.KroneckerDelta)
+        or (node.is_Pow and node.exp.is_Integer and node.exp.p > _HIGHEST_SAFE_POWER)
+        for node in sympy.preorder_traversal(expression)
+    )
 
 
 def characters(expression: Any) -> int:
@@ -206,51 +271,33 @@ def over_root(number: fmpq, square: fmpq | int) -> sympy.Expr:
 
 
 def symbol_or_rational(value: Number, name: str) -> sympy.Expr:
-    return value if is_symbolic(value) else to_sympy(rational(value, name))
+    return without_floats(value) if is_symbolic(value) else to_sympy(rational(value, name))
 
 
 def printable(expression: Any) -> Any:
-    """An equal SymPy object that prints, however long its integers are.
+    """An equal SymPy object that prints however long it is, and is right in floating point.
 
-    Our results are printable already. Use this on what you compute from them.
+    Our results are so already. Use this on what SymPy's functions make of them, and on a closed
+    form that you read back from source.
 
     >>> len(str(printable(sympy.Integer(10) ** 5000)))
     5001
     """
-    if isinstance(expression, sympy.Rational):
-        return _from_coprime(expression.p, expression.q)
-    if type(expression) in _LONG_KINDS and (
-        characters(expression) > SCREENFUL
-        or any(
-            max(abs(number.p), number.q).bit_length() > _LONG_BITS
-            for number in expression.atoms(sympy.Rational)
-        )
+    if type(expression) in _EXPRESSIONS and not (
+        _may_fail_in_floats(expression) or _is_long(expression)
     ):
-        return _long_expression(type(expression), expression.args)
-    return expression
+        return expression
+    return _twin(expression)
 
 
-class Results(dict[Key, Value]):
-    """A dict whose repr stops after a screenful, and whose keys can be typed like any number."""
+if not TYPE_CHECKING:
 
-    def __missing__(self, key: Any) -> Value:
-        try:
-            parts = [to_sympy(rational(x)) for x in (key if isinstance(key, tuple) else [key])]
-        except RandCopulaError:
-            raise KeyError(key) from None
-        exact: Any = tuple(parts) if isinstance(key, tuple) else parts[0]
-        if exact not in self:
-            raise KeyError(key)
-        return self[exact]
+    def __getattr__(name: str) -> Any:
+        """The names that stored pickles use."""
+        if name == "Results":
+            from .keyed import Results
 
-    def __repr__(self) -> str:
-        shown: list[str] = []
-        length = 0
-        for key, value in self.items():
-            entry = f"{key!r}: {value!r}"
-            length += len(entry)
-            if length > SCREENFUL:
-                shown.append(f"... {len(self):,} entries in all; dict() shows every one")
-                break
-            shown.append(entry)
-        return "{" + ", ".join(shown) + "}"
+            return Results
+        if name == "_long_expression":
+            return _expression_twin
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -13,6 +13,11 @@ from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.repr import ReprPrinter
 from sympy.printing.str import StrPrinter
 
+from .decimals import float_latex, float_mathematica, float_source, float_text
+
+MOST_OPERANDS = 100  # Python's compiler recurses once for each + of a sum
+_LONGEST_LITERAL = 14_000  # bits; just below 4300 digits
+
 
 def fraction_text(number: sympy.Rational) -> str:
     return str(fmpz(number.p)) + ("" if number.q == 1 else f"/{fmpz(number.q)}")
@@ -28,17 +33,29 @@ def fraction_latex(number: fmpq | sympy.Rational, command: str = "frac") -> str:
 def fraction_source(number: fmpq | sympy.Rational) -> str:
     """Python source that stays exact: a bare 1/3 would be a float."""
     if number.q == 1:
-        return str(fmpz(number.p))
-    return f"Rational({fmpz(number.p)}, {fmpz(number.q)})"
+        return _integer_source(number.p)
+    return f"Rational({_integer_source(number.p)}, {_integer_source(number.q)})"
+
+
+def _integer_source(number: fmpz | int) -> str:
+    """Python's limit on digits holds for decimal literals too, but not for hexadecimal ones."""
+    return hex(int(number)) if number.bit_length() > _LONGEST_LITERAL else str(fmpz(number))
 
 
 class Text(StrPrinter):  # type: ignore[misc]
     printmethod = None  # the hooks of long values lead here, and must not be called back
     _print_Rational = _print_Integer = staticmethod(fraction_text)
+    _print_Float = staticmethod(float_text)
 
 
 class Source(Text):
-    _print_Rational = staticmethod(fraction_source)
+    _print_Rational = _print_Integer = staticmethod(fraction_source)
+    _print_Float = staticmethod(float_source)
+
+    def _print_Add(self, expression: Any, order: str | None = None) -> str:
+        if len(expression.args) <= MOST_OPERANDS:
+            return str(super()._print_Add(expression, order))
+        return f"Add({', '.join(map(self._print, expression.args))})"
 
 
 class Constructor(ReprPrinter):  # type: ignore[misc]
@@ -46,12 +63,13 @@ class Constructor(ReprPrinter):  # type: ignore[misc]
     _print_Rational = staticmethod(fraction_source)
 
     def _print_Integer(self, number: sympy.Integer) -> str:
-        return f"Integer({fmpz(number.p)})"
+        return f"Integer({_integer_source(number.p)})"
 
 
 class Latex(LatexPrinter):  # type: ignore[misc]
     printmethod = None
     _print_Rational = staticmethod(fraction_latex)
+    _print_Float = staticmethod(float_latex)
 
     def _print_Mul(self, expression: Any) -> str:
         return re.sub(r"(?<=\w) (\w!)", r" \\, \1", super()._print_Mul(expression))  # not kk!
@@ -60,10 +78,7 @@ class Latex(LatexPrinter):  # type: ignore[misc]
 class Mathematica(MCodePrinter):  # type: ignore[misc]
     printmethod = None
     _print_Rational = _print_Integer = staticmethod(fraction_text)
-
-    def _print_Float(self, number: sympy.Float) -> str:
-        mantissa, _, exponent = str(number).partition("e")
-        return mantissa + (f"*^{exponent.lstrip('+')}" if exponent else "")
+    _print_Float = staticmethod(float_mathematica)
 
     def _print_Piecewise(self, expression: Any) -> str:
         pieces = (f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expression.args)

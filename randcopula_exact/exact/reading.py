@@ -4,7 +4,8 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection
+from bisect import bisect_left
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
@@ -22,6 +23,9 @@ Option = TypeVar("Option", bound=str)
 
 MAX_EXPONENT = 2_000_000
 MAX_DIGITS = 100_000
+
+_FEW_ULPS = 8
+_DOUBLE_BITS, _SINGLE_BITS = 53, 24
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:[.,]([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -51,6 +55,47 @@ def rational(value: Number, name: str = "the value") -> fmpq:
     raise _not_a_number(value, name)
 
 
+def slack(value: Number) -> fmpq:
+    """How far, relatively, rounding may have moved the value: a few ulps for a float, else 0."""
+    if isinstance(value, float):
+        bits = _DOUBLE_BITS
+    elif isinstance(value, numbers.Rational):
+        return fmpq(0)
+    elif hasattr(value, "_mpf_"):  # a double keeps its errors when it is widened
+        bits = max(_DOUBLE_BITS, value._mpf_[3])
+    elif isinstance(value, numbers.Real):
+        bits = _SINGLE_BITS if getattr(value, "dtype", None) == "float32" else _DOUBLE_BITS
+    else:
+        return fmpq(0)
+    return fmpq(2 * _FEW_ULPS, 1 << bits)
+
+
+def nearly(number: fmpq, relative_slack: fmpq, candidates: Sequence[Any]) -> fmpq:
+    """The one of the ascending candidates within the slack, or the number if there is not one."""
+    if not relative_slack:
+        return number
+    reach = abs(number) * relative_slack
+    first = bisect_left(candidates, number - reach)
+    near = [x for x in candidates[first : first + 2] if x <= number + reach]
+    return fmpq(near[0]) if len(near) == 1 else number
+
+
+def rational_near(value: Number, name: str, candidates: Sequence[fmpq]) -> fmpq:
+    """Like `rational`, but a float a few ulps from one of the candidates is taken for it.
+
+    >>> rational_near(0.1 + 0.2, "w", [fmpq(3, 10)]), rational_near(0.31, "w", [fmpq(3, 10)])
+    (3/10, 31/100)
+    """
+    return nearly(rational(value, name), slack(value), candidates)
+
+
+def rational_near_multiple(value: Number, name: str, denominator: int | fmpz) -> fmpq:
+    """The same, with the multiples of 1 / denominator for candidates."""
+    number = rational(value, name)
+    below = (number * denominator).floor()
+    return nearly(number, slack(value), [fmpq(below + n, denominator) for n in range(-1, 3)])
+
+
 def integer(value: Number, name: str, minimum: int) -> int:
     try:
         number = rational(value, name)
@@ -65,8 +110,11 @@ def integer(value: Number, name: str, minimum: int) -> int:
     return int(number.p)
 
 
-def in_unit_interval(value: Number, name: str) -> fmpq:
+def in_unit_interval(value: Number, name: str, denominator: int | fmpz | None = None) -> fmpq:
+    """A float a few ulps above 1, or from a multiple of 1 / denominator, is taken for that."""
     number = rational(value, name)
+    if denominator is not None or number > 1:
+        number = rational_near_multiple(value, name, denominator or 1)
     if not 0 <= number <= 1:
         raise RandCopulaError(f"{name} = {excerpt(value)} is outside [0, 1]; give one from 0 to 1")
     return number

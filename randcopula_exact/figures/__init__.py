@@ -9,7 +9,7 @@ from typing import Any
 from ..exact.errors import RandCopulaError, visible
 from ..exact.progress import track
 from ..exact.reading import choice
-from ..plotting.canvas import FILE_TYPES, save
+from ..plotting.canvas import FILE_TYPES, new_figure, save
 from .concordance import mean_masses, tau_rho_counts
 from .mesh import densities, example_mass, heat_maps
 
@@ -25,16 +25,15 @@ _FIGURES: dict[str, Callable[[], Any]] = {
 
 def write_figures(directory: str | os.PathLike[str], file_type: str = "png") -> list[Path]:
     file_type = choice(file_type, FILE_TYPES, "file type")
+    new_figure()  # without matplotlib, no folder is made
+    try:
+        Path(directory).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RandCopulaError(
+            f"cannot make the folder {visible(str(directory))}: {error.strerror}; choose another"
+        ) from None
     paths = []
     for name, draw in track(_FIGURES.items(), "figures", len(_FIGURES)):
-        figure = draw()
-        try:
-            Path(directory).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise RandCopulaError(
-                f"cannot make the folder {visible(str(directory))}: {error.strerror}; "
-                "choose another"
-            ) from None
         paths.append(Path(directory, f"figure-{name}.{file_type}"))
-        save(figure, paths[-1])
+        save(draw, paths[-1])
     return paths

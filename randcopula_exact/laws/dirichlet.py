@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import arb, fmpq
+from flint import fmpq
 
 from ..counting.tally import Tally
-from ..exact.balls import bits_for, precision, to_float
+from ..exact.balls import bits_for
 from ..exact.errors import RandCopulaError
+from ..exact.keyed import Results
 from ..exact.limits import Cost
-from ..exact.printable import Results, over_root, symbol_or_rational, to_sympy
+from ..exact.printable import over_root, symbol_or_rational, to_flint, to_sympy
 from ..exact.randomness import Seed, generator_from, sample_size
 from ..exact.reading import (
     Number,
@@ -21,14 +22,27 @@ from ..exact.reading import (
 )
 from ..plotting.canvas import axes_or_new
 from ..plotting.laws import draw_finite, draw_spline
+from ..rendering.formats import NAMING_BLOCKS
 from ..rendering.notation import quantity
 from ..rendering.results import Integral, Result
 from ..spline import moments
-from ..spline.blocks import ClosedForm, closed_form
-from ..spline.enclosures import enclose, enclose_standardised
+from ..spline.blocks import (
+    INSTEAD_OF_A_CLOSED_FORM,
+    ClosedForm,
+    closed_form,
+    closed_form_cost,
+    repeated_blocks_cost,
+)
+from ..spline.digits import (
+    quantile_digits,
+    standardised_quantile_digits,
+    standardised_value_digits,
+    value_digits,
+)
+from ..spline.enclosures import enclosure_cost
 from ..spline.integral import truncated_simplex_integral
-from ..spline.quantiles import enclose_quantile, rational_quantile
-from ..spline.residues import PIECEWISE_FUNCTIONS, Function, exact_value
+from ..spline.quantiles import quantile_cost, rational_quantile
+from ..spline.residues import PIECEWISE_FUNCTIONS, Function, exact_cost, exact_value
 from ..spline.variates import variates
 from .law import Law
 from .queries import Query
@@ -46,6 +60,7 @@ class DirichletSpline(TalliedLaw):
     """
 
     _letter = "Y"
+    _whole_function, _instead_of_it = "this closed form", INSTEAD_OF_A_CLOSED_FORM
 
     def weights(self) -> dict[sympy.Rational, sympy.Integer]:
         """{c_l: n_l}, ascending."""
@@ -68,8 +83,7 @@ class DirichletSpline(TalliedLaw):
         """
         q = in_unit_interval(q, "the probability")
         if digits is not None:
-            digits = digit_count(digits)
-            return to_float(enclose_quantile(self._tally, q, fmpq(0), bits_for(digits)), digits)
+            return quantile_digits(self._tally, q, digit_count(digits))
         known = rational_quantile(self._tally, q)
         if known is None:
             raise _needs_digits(f"a quantile of {self._label.text} is seldom rational")
@@ -103,14 +117,16 @@ class DirichletSpline(TalliedLaw):
             draw_spline(ax, self._tally, self._label, function, color, standardised=False)
         return ax
 
+    def _read(self, w: Number) -> fmpq:
+        return super()._read(w) if len(self._tally) == 1 else rational(w, "w")
+
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
         return moments.moment(tally, order)
 
     def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr:
         if digits is None:
             return to_sympy(exact_value(self._tally, function, w))
-        digits = digit_count(digits)
-        return to_float(enclose(self._tally, function, w, bits_for(digits)), digits)
+        return value_digits(self._tally, function, w, digit_count(digits))
 
     def _closed_form(self, function: Function) -> ClosedForm:
         if function == "pdf":
@@ -124,8 +140,26 @@ class DirichletSpline(TalliedLaw):
             return Integral(query.label(self._label), self._tally, w)
         return super()._result(query)
 
-    def _overview(self, digits: int | None) -> dict[str, Result]:
-        return super()._overview(digits) | self._sections([Query("cdf"), Query("pdf")])
+    def _parts(self, digits: int | None) -> list[Query]:
+        return [*super()._parts(digits), Query("cdf"), Query("pdf")]
+
+    def _moment_cost(self, order: int) -> Cost:
+        return moments.moment_cost(self._tally, order)
+
+    def _function_cost(self, query: Query) -> Cost:
+        tally = self._tally
+        if query.name == "ppf" and query.digits is not None:
+            q = self._read_probability(query.at)
+            return quantile_cost(tally, q, fmpq(0), bits_for(query.digits))
+        if query.name not in PIECEWISE_FUNCTIONS:
+            return Cost()
+        if query.at is None:
+            again = query.format not in NAMING_BLOCKS
+            repeats = repeated_blocks_cost(tally, query.name) if again else Cost()
+            return closed_form_cost(tally, query.name) + repeats
+        if query.digits is None:
+            return exact_cost(tally, query.name, to_flint(query.at))
+        return enclosure_cost(tally, query.name, to_flint(query.at), bits_for(query.digits))
 
     def _is_small(self) -> bool:
         return super()._is_small() and self._tally.total <= 120
@@ -162,9 +196,7 @@ class StandardisedLaw(Law):
 
     def ppf(self, q: Number, *, digits: Number | None = None) -> sympy.Float:
         q, digits = in_unit_interval(q, "the probability"), self._digits(digits)
-        deviation = enclose_quantile(self._tally, q, self._tally.mean, bits_for(digits) + 4)
-        with precision(bits_for(digits) + 16):
-            return to_float(deviation / arb(self._variance).sqrt(), digits)
+        return standardised_quantile_digits(self._tally, q, digits)
 
     def plot(
         self, ax: "Axes | None" = None, function: str = "pdf", *, color: str | None = None
@@ -176,9 +208,7 @@ class StandardisedLaw(Law):
 
     def _value(self, function: Function, z: Number, digits: Number | None) -> sympy.Float:
         digits = self._digits(digits)
-        bits = bits_for(digits)
-        ball = enclose_standardised(self._tally, function, rational(z, "z"), self._variance, bits)
-        return to_float(ball, digits)
+        return standardised_value_digits(self._tally, function, rational(z, "z"), digits)
 
     def _result(self, query: Query) -> Result:
         if query.name != "summary" and not hasattr(self, query.name):

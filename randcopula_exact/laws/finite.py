@@ -8,10 +8,11 @@ from flint import fmpq
 
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt
+from ..exact.keyed import Results
 from ..exact.limits import Cost, gcd_time, multiplication_time
-from ..exact.printable import Results, printable, to_sympy
+from ..exact.printable import printable, to_sympy
 from ..exact.randomness import Seed, generator_from, sample_size, weighted_choices
-from ..exact.reading import Number, choice, in_unit_interval, is_symbolic, rational
+from ..exact.reading import Number, choice, is_symbolic, nearly, slack
 from ..plotting.canvas import axes_or_new
 from ..plotting.laws import draw_finite
 from ..rendering.notation import Label, W
@@ -24,6 +25,10 @@ from .tallied import TalliedLaw
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Calibration, for each value.
+_LOOKUP = Cost(1500)
+_FRACTION = Cost(20_000, 300)
+
 
 class FiniteLaw(TalliedLaw):
     """Finitely many rational values, with probabilities in proportion to integer weights.
@@ -33,6 +38,8 @@ class FiniteLaw(TalliedLaw):
     """
 
     _letter = "X"
+    _whole_function = "the list of all probabilities"
+    _instead_of_it = "ask for single values (--at W)"
 
     def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
         """{value: probability}, ascending."""
@@ -45,7 +52,7 @@ class FiniteLaw(TalliedLaw):
         if is_symbolic(w):
             cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
             return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
-        tally, w = self._tally, rational(w, "w")
+        tally, w = self._tally, self._read(w)
         weight = tally.cumulative[tally.count_up_to(w)] - tally.cumulative[tally.count_below(w)]
         return decimal(to_sympy(fmpq(weight, tally.total)), digits)
 
@@ -59,7 +66,7 @@ class FiniteLaw(TalliedLaw):
         >>> FiniteLaw({1: 1, 2: 1}).ppf("1/2")
         1
         """
-        needed = (in_unit_interval(q, "the probability") * self._tally.total).ceil()
+        needed = (self._read_probability(q) * self._tally.total).ceil()
         index = bisect_left(self._tally.cumulative, needed, lo=1) - 1
         return decimal(to_sympy(self._tally.values[index]), digits)
 
@@ -79,10 +86,14 @@ class FiniteLaw(TalliedLaw):
         draw_finite(ax, self._tally, self._label, function, color)
         return ax
 
+    def _read_probability(self, q: Number) -> fmpq:
+        """A float next to a step of the CDF is taken for that step."""
+        total, steps = self._tally.total, self._tally.cumulative
+        weight = super()._read_probability(q) * total
+        return nearly(weight, slack(q), steps) / total
+
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
-        bits, weight_bits = order * tally.knot_bits, tally.total.bit_length()
-        each = 2 * multiplication_time(bits // 2) + multiplication_time(bits, weight_bits)
-        Cost(len(tally) * each + gcd_time(bits + weight_bits), bits // 4).require(
+        self._moment_cost(order).require(
             f"the moment of order {excerpt(order)}", "use a lower order"
         )
         return tally.moment(order)
@@ -98,10 +109,7 @@ class FiniteLaw(TalliedLaw):
         return step_function(self._tally, function)
 
     def _require_every_fraction(self) -> None:
-        count, bits = len(self._tally), self._tally.total.bit_length()
-        Cost(count * gcd_time(bits), count * bits // 4).require(
-            "the list of all probabilities", "ask for single values (--at W)"
-        )
+        self._fractions_cost().require(self._whole_function, self._instead_of_it)
 
     def _no_density(self) -> RandCopulaError:
         return RandCopulaError(
@@ -116,8 +124,20 @@ class FiniteLaw(TalliedLaw):
             return Table(query.label(self._label), header, list(self.atoms().items()))
         return super()._result(query)
 
-    def _overview(self, digits: int | None) -> dict[str, Result]:
-        return super()._overview(digits) | self._sections([Query("pmf"), Query("cdf")])
+    def _parts(self, digits: int | None) -> list[Query]:
+        return [*super()._parts(digits), Query("pmf"), Query("cdf")]
+
+    def _moment_cost(self, order: int) -> Cost:
+        bits, weight_bits = order * self._tally.knot_bits, self._tally.total.bit_length()
+        each = 2 * multiplication_time(bits // 2) + multiplication_time(bits, weight_bits)
+        return Cost(len(self._tally) * each + gcd_time(bits + weight_bits), bits // 4)
+
+    def _function_cost(self, query: Query) -> Cost:
+        return self._fractions_cost() if query.at is None else _LOOKUP * len(self._tally)
+
+    def _fractions_cost(self) -> Cost:
+        bits = self._tally.total.bit_length()
+        return (_FRACTION + Cost(gcd_time(bits), bits // 4)) * len(self._tally)
 
     def _identity(self) -> object:
         return self._tally.values, [fmpq(n, self._tally.total) for n in self._tally.weights]

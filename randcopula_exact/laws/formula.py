@@ -99,8 +99,8 @@ class SymbolicLaw(Law):
             return replace(result, where=offsets_defined(self._k, self._point, result.value))
         return result
 
-    def _overview(self, digits: int | None) -> dict[str, Result]:
-        return super()._overview(digits) | self._sections([Query("pmf")] if self._has_pmf else [])
+    def _parts(self, digits: int | None) -> list[Query]:
+        return super()._parts(digits) + [Query("pmf")] * self._has_pmf
 
     def __repr__(self) -> str:
         return f"<SymbolicLaw of {self._label.text}>"

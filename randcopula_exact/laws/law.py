@@ -2,10 +2,12 @@
 
 import os
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import sympy
 
 from ..exact.errors import RandCopulaError
+from ..exact.limits import USUAL_LIMIT, Cost
 from ..exact.reading import Number
 from ..rendering.formats import format_name, rendered, save_result
 from ..rendering.notation import Label
@@ -48,8 +50,8 @@ class Law(ABC):
         Piecewise[{{0, w < 0}, {2*w, w < 1/2}, {1, True}}]
         """
         format = format_name(format, standalone)
-        result = self._result(Query.read(quantity, at, order, central, digits))
-        return rendered(result, format, standalone)
+        query = self._settled(Query.read(quantity, at, order, central, digits, format))
+        return rendered(self._result(query), format, standalone)
 
     def save(
         self,
@@ -60,26 +62,42 @@ class Law(ABC):
         standalone: bool = False,
     ) -> None:
         """Stream the quantity to a file, which is replaced only once it is complete."""
-        save_result(path, lambda: self._result(Query.read(quantity)), format, standalone)
+        query = Query.read(quantity, format=format_name(format, standalone))
+        save_result(path, lambda: self._result(query), format, standalone)
+
+    def _settled(self, query: Query) -> Query:
+        """With a float argument read as this law reads it, so that the label is true."""
+        return query
 
     def _result(self, query: Query) -> Result:
         if query.name == "summary":
             title = Label.fill("The law of @", r"\text{The law of }@", self._label)
-            return Report(title, self._overview(query.digits))
+            return Report(title, self._overview(query))
         return Value(query.label(self._label), query.answer(self))
 
-    def _overview(self, digits: int | None) -> dict[str, Result]:
-        return self._sections([Query("mean", digits=digits), Query("var", digits=digits)])
+    def _cost(self, query: Query) -> Cost:
+        """For a request that has this among its parts."""
+        return Cost()
 
-    def _sections(self, queries: list[Query]) -> dict[str, Result]:
-        """A part that cannot be had gives its reason, and the others still stand."""
+    def _overview(self, summary: Query) -> dict[str, Result]:
+        """A part that cannot be had, or no longer fits, gives its reason; the others stand."""
+        parts = [replace(part, format=summary.format) for part in self._parts(summary.digits)]
         sections: dict[str, Result] = {}
-        for query in queries:
+        spent = Cost()
+        for part in parts:
             try:
-                sections[query.name] = self._result(query)
+                if (cost := self._cost(part)).within(USUAL_LIMIT):
+                    total = spent.then(cost)
+                    total.require("with the parts above, it", "ask for it by itself")
+                    spent = total
+                sections[part.name] = self._result(part)
             except RandCopulaError as error:
-                sections[query.name] = Note(f"No {query.name}: {error}")
+                sections[part.name] = Note(f"No {part.name}: {error}")
         return sections
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        """Of the summary."""
+        return [Query("mean", digits=digits), Query("var", digits=digits)]
 
 
 def result_of(law: Law, query: Query) -> Result:

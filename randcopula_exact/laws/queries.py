@@ -5,14 +5,15 @@ from typing import Any
 
 import sympy
 
-from ..exact.balls import rounded, rounded_root
 from ..exact.errors import RandCopulaError
 from ..exact.printable import symbol_or_rational, to_flint
 from ..exact.reading import Number, choice, digit_count, integer, is_symbolic
+from ..exact.rounding import rounded, rounded_root
 from ..rendering.notation import Label, W, quantity
 
 FUNCTIONS = ("cdf", "sf", "pdf", "pmf", "ppf")
 SUMMARIES = ("mean", "var", "std", "skewness", "kurtosis", "moment", "cumulant")
+_ORDERS = {"mean": 1, "var": 2, "std": 2, "skewness": 3, "kurtosis": 4}
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Query:
     order: int | None = None
     central: bool = False
     digits: int | None = None
+    format: str = "text"
+    given: Number | None = None  # `at` as it came: a float may stand for an atom next to it
 
     @staticmethod
     def read(
@@ -30,6 +33,7 @@ class Query:
         order: Number | None = None,
         central: bool = False,
         digits: Number | None = None,
+        format: str = "text",
     ) -> "Query":
         name = choice(name, (*FUNCTIONS, *SUMMARIES, "integral", "summary"), "quantity")
         if at is not None and name not in (*FUNCTIONS, "integral"):
@@ -54,7 +58,14 @@ class Query:
             None if order is None else integer(order, "the order", 0),
             central,
             None if digits is None else digit_count(digits),
+            format,
+            at,
         )
+
+    @property
+    def highest_order(self) -> int:
+        """Of the moments that a summary such as the skewness is made of."""
+        return _ORDERS.get(self.name, self.order or 0)
 
     def answer(self, law: Any) -> sympy.Expr:
         if self.name in FUNCTIONS:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Self
 
 import sympy
@@ -9,9 +10,10 @@ from flint import fmpq
 
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt, quoted
+from ..exact.guarded import without_floats
 from ..exact.limits import Cost, gcd_time
 from ..exact.printable import SCREENFUL, over_root, square_root, to_sympy
-from ..exact.reading import Number, integer, is_symbolic, rational
+from ..exact.reading import Number, in_unit_interval, integer, is_symbolic, rational, rational_near
 from ..rendering.abridging import form_characters
 from ..rendering.latex import for_notebook
 from ..rendering.notation import Label
@@ -21,11 +23,17 @@ from ..spline.piecewise import piecewise
 from ..spline.residues import PIECEWISE_FUNCTIONS, Function
 from ..symbolic.moments import cumulant
 from .law import Law
-from .queries import Query
+from .queries import FUNCTIONS, Query
+
+# Calibration.
+_CENTRING = Cost(5000)  # for each value
+_GCDS_SPARED = 1
 
 
 class TalliedLaw(Law):
     _letter: str
+    _whole_function: str  # for a refusal
+    _instead_of_it: str
 
     def __init__(self, weights: Mapping[Number, Number]) -> None:
         if not isinstance(weights, Mapping) or not weights:
@@ -53,6 +61,12 @@ class TalliedLaw(Law):
 
     @abstractmethod
     def _closed_form(self, function: Function) -> ClosedForm: ...
+
+    @abstractmethod
+    def _moment_cost(self, order: int) -> Cost: ...
+
+    @abstractmethod
+    def _function_cost(self, query: Query) -> Cost: ...
 
     def support(self) -> tuple[sympy.Rational, sympy.Rational]:
         """The least and the greatest value."""
@@ -82,8 +96,7 @@ class TalliedLaw(Law):
 
     def cumulant(self, order: Number) -> sympy.Rational:
         order = integer(order, "the order", 1)
-        bits = order * (self._tally.total.bit_length() + self._tally.knot_bits + order.bit_length())
-        Cost(order**2 * (gcd_time(bits) + 100 * len(self._tally)), order * bits // 8).require(
+        self._cumulant_cost(order).require(
             f"the cumulant of order {excerpt(order)}", "use a lower order"
         )
         return to_sympy(cumulant([self._moment(power, False) for power in range(order + 1)]))
@@ -116,27 +129,57 @@ class TalliedLaw(Law):
                 f"has no {name}; use its cdf or its moments"
             )
 
+    def _read(self, w: Number) -> fmpq:
+        return rational_near(w, "w", self._tally.values)
+
+    def _settled(self, query: Query) -> Query:
+        if query.given is None or is_symbolic(query.at):
+            return query
+        read = self._read_probability if query.name == "ppf" else self._read
+        return replace(query, at=to_sympy(read(query.given)))
+
+    def _read_probability(self, q: Number) -> fmpq:
+        return in_unit_interval(q, "the probability")
+
     def _function(self, function: Function, w: Number, digits: Number | None) -> sympy.Expr:
         if not is_symbolic(w):
-            return self._value(function, rational(w, "w"), digits)
+            return self._value(function, self._read(w), digits)
         if digits is not None:
             raise RandCopulaError(
                 "a closed form is exact; leave out digits, or give a number for w"
             )
-        return piecewise(self._closed_form(function), w)
+        return piecewise(self._closed_form(function), without_floats(w))
 
     def _result(self, query: Query) -> Result:
         if query.at is None and query.name in PIECEWISE_FUNCTIONS:
+            self._function_cost(query).require(self._whole_function, self._instead_of_it)
             return Cases(query.label(self._label), self._closed_form(query.name))
         return super()._result(query)
 
-    def _overview(self, digits: int | None) -> dict[str, Result]:
+    def _overview(self, summary: Query) -> dict[str, Result]:
         ends = {
             name: Value(Label.fill(f"{name} @", f"\\{name} @", self._label), end)
             for name, end in zip(("min", "max"), self.support())
         }
+        return ends | super()._overview(summary)
+
+    def _parts(self, digits: int | None) -> list[Query]:
         shape = [Query(name, digits=digits) for name in ("std", "skewness", "kurtosis")]
-        return ends | super()._overview(digits) | self._sections(shape)
+        return super()._parts(digits) + shape
+
+    def _cost(self, query: Query) -> Cost:
+        if query.name in FUNCTIONS:
+            return self._function_cost(query)
+        order = query.highest_order
+        if query.name == "cumulant":
+            return self._cumulant_cost(order)
+        return self._moment_cost(order) + self._moment_cost(2) + _CENTRING * len(self._tally)
+
+    def _cumulant_cost(self, order: int) -> Cost:
+        """All lower moments, and a triangle of products of them."""
+        bits = order * (self._tally.total.bit_length() + self._tally.knot_bits + order.bit_length())
+        triangle = Cost(order**2 * gcd_time(bits) // _GCDS_SPARED, order * bits // 8)
+        return self._moment_cost(order // 2).repeated(order + 1) + triangle
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._identity() == other._identity()

@@ -15,8 +15,9 @@ from ..counting.mesh import interval, mesh_size, on_mesh, split_at_mesh
 from ..counting.rectangles import rectangle_tally
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt
+from ..exact.keyed import Results
 from ..exact.limits import Cost
-from ..exact.printable import Results, to_flint, to_sympy
+from ..exact.printable import to_flint, to_sympy
 from ..exact.progress import track
 from ..exact.randomness import Seed, generator_from, sample_size
 from ..exact.reading import Number, choice, in_unit_interval, is_symbolic, pair
@@ -68,7 +69,7 @@ class Model:
         True
         """
         k = self._numeric_size("a volume")
-        sides = interval(u_range, "u"), interval(v_range, "v")
+        sides = interval(k, u_range, "u"), interval(k, v_range, "v")
         ends = [
             Label.of(self._coordinate(end, n, 0).value)
             for n, side in zip("uv", sides)
@@ -201,7 +202,7 @@ class Model:
         offset = sympy.S.Zero if self._on_mesh else offset
         if is_symbolic(value):
             return Coordinate(value, offset)
-        number = in_unit_interval(value, name)
+        number = in_unit_interval(value, name, None if is_symbolic(self.k) else self.k)
         if is_symbolic(self.k):
             return Coordinate(to_sympy(number), sympy.S.Zero if number.q == 1 else offset)
         if self._on_mesh:

@@ -2,24 +2,33 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import sympy
 from flint import fmpq
 
 from ..exact.errors import RandCopulaError, excerpt
-from ..exact.limits import Cost
-from ..exact.printable import Results, printable, to_flint, to_sympy
+from ..exact.keyed import Results
+from ..exact.limits import Cost, sum_of_costs
+from ..exact.printable import printable, to_flint, to_sympy
 from ..exact.progress import reporting, track
-from ..exact.reading import is_symbolic
+from ..exact.reading import is_symbolic, rational_near_multiple
 from ..laws.dirichlet import DirichletSpline
 from ..laws.queries import FUNCTIONS, Query
 from ..laws.tallied import TalliedLaw
-from ..spline.residues import PIECEWISE_FUNCTIONS, VALUE_LIMIT, exact_cost
+from ..spline.residues import ASK_FOR_DIGITS, PIECEWISE_FUNCTIONS, VALUE_LIMIT
 
 MeshPoint = tuple[int, int]
 LawAt = Callable[[fmpq, fmpq], TalliedLaw]
 MeshTable = dict[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
+
+_POINTS_ESTIMATED = 70  # all of them up to k = 10, where their costs differ most
+
+# Calibration.
+_CELL = Cost(40_000, 400)  # of the table, with its output
+_LAW = Cost(300_000)
+_VALUE_OF_A_LAW = Cost(6000)
 
 
 def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> MeshTable:
@@ -33,19 +42,19 @@ def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> Mes
         raise RandCopulaError(
             "executor must be a concurrent.futures.Executor; with Dask, pass client.get_executor()"
         )
-    Cost(1500 * k**3, 400 * k**2).require(f"a table for k = {excerpt(k)}", "use a smaller k")
+    what = f"this table for k = {excerpt(k)}"
+    _mesh_cost(k).require(what, "use a smaller k")
+    if query.given is not None and query.name != "ppf":
+        query = replace(query, at=to_sympy(rational_near_multiple(query.given, "w", k)))
     plan = {(i, j): _representative(k, i, j, query) for i in range(k + 1) for j in range(k + 1)}
-    # The centre is the dearest point: if it is past a limit, say so before any other work.
     points = sorted(
         {point for point, _ in plan.values()}, key=lambda p: (-min(*p, k - p[0], k - p[1]), p)
     )
+    cost = _mesh_cost(k) + _points_cost(k, law_at, query, points)
     if query.name in PIECEWISE_FUNCTIONS and query.digits is None:
-        for i, j in points:
-            law = law_at(fmpq(i, k), fmpq(j, k))
-            if isinstance(law, DirichletSpline):
-                exact_cost(law._tally, query.name, to_flint(query.at)).require(
-                    "this exact table", "ask for digits=30 (--digits 30) instead", VALUE_LIMIT
-                )
+        cost.require(what, f"use a smaller k, or {ASK_FOR_DIGITS}", VALUE_LIMIT)
+    else:
+        cost.require(what, "use a smaller k, or ask for single points")
     task = partial(_evaluate, k, law_at, query)
     values: Iterator[sympy.Expr | None] = (executor.map if executor else map)(task, points)
     computed = dict(zip(points, list(track(values, "points", len(points)))))
@@ -63,7 +72,7 @@ def _representative(k: int, i: int, j: int, query: Query) -> tuple[MeshPoint, in
     Transposing keeps the law. Reflecting one axis turns C into u - C or v - C, which keeps only
     what does not depend on location.
     """
-    order = {"var": 2, "std": 2, "skewness": 3, "kurtosis": 4}.get(query.name, query.order or 0)
+    order = query.highest_order
     if order >= 2 and (query.name != "moment" or query.central):
         reflections = (2 * i > k) + (2 * j > k)
         i, j = min(i, k - i), min(j, k - j)
@@ -84,3 +93,21 @@ def _evaluate(k: int, law_at: LawAt, query: Query, point: MeshPoint) -> sympy.Ex
 
 def _negated(value: sympy.Expr) -> sympy.Expr:
     return value if value.is_zero else printable(-value)
+
+
+def _mesh_cost(k: int) -> Cost:
+    return _CELL * (k + 1) ** 2
+
+
+def _points_cost(k: int, law_at: LawAt, query: Query, points: list[MeshPoint]) -> Cost:
+    def at_point(point: MeshPoint) -> Cost:
+        law = law_at(fmpq(point[0], k), fmpq(point[1], k))
+        return _LAW + _VALUE_OF_A_LAW * len(law._tally) + law._cost(query)
+
+    # A value outside the support is free, so a sample must not mix the two kinds of point.
+    level = to_flint(query.at) * k if query.name in PIECEWISE_FUNCTIONS else -1
+    kinds: tuple[list[MeshPoint], ...] = ([], [])
+    for i, j in points:
+        kinds[max(0, i + j - k) < level < min(i, j)].append((i, j))
+    costs = [sum_of_costs(at_point, kind, _POINTS_ESTIMATED) for kind in kinds]
+    return Cost(sum(cost.nanoseconds for cost in costs))

@@ -1,6 +1,7 @@
 """Figures, axes, colours and files."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,7 +61,8 @@ def file_type(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def save(figure: "Figure", path: str | os.PathLike[str]) -> None:
+def save(draw: Callable[[], "Figure"], path: str | os.PathLike[str]) -> None:
+    """The path is tried first, so that a bad one does not wait for the work."""
     kind = file_type(path)
     with replacing(path) as stream:
-        figure.savefig(stream, format=kind, dpi=200)
+        draw().savefig(stream, format=kind, dpi=200)

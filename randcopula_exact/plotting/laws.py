@@ -9,11 +9,11 @@ from flint import arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
-from ..exact.limits import Cost, elementary_function_time
+from ..exact.limits import Cost, sum_of_costs
 from ..exact.progress import track
 from ..rendering.notation import Label, W, quantity
 from ..spline import moments
-from ..spline.enclosures import enclose
+from ..spline.enclosures import enclose, enclosure_cost
 from ..spline.residues import Function
 from .canvas import BLUE, math
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _POINTS = 160
 _DEVIATIONS = 5
+_BITS = 24
+_POINTS_ESTIMATED = 5
 
 
 def standard_deviation(tally: Tally) -> fmpq:
@@ -39,17 +41,23 @@ def grid(tally: Tally, low: fmpq, high: fmpq) -> list[fmpq]:
 def heights(
     tally: Tally, function: Function, points: list[fmpq], unit: fmpq | int = 1
 ) -> list[float]:
-    each = 100 * len(tally) * elementary_function_time(tally.total.bit_length())
-    Cost(len(points) * each).require("this plot", "use a smaller k")
+    heights_cost(tally, function, points).require("this plot", "use a smaller k")
 
     def height(w: fmpq) -> float:
         # Pieces are closed on the left, but a picture should show the last one up to its end.
         mirror = function == "pdf" and w == tally.values[-1]
-        ball = enclose(tally.reflected if mirror else tally, function, -w if mirror else w, 24)
+        ball = enclose(tally.reflected if mirror else tally, function, -w if mirror else w, _BITS)
         with precision(64):
             return float(ball * unit)
 
     return [height(w) for w in track(points, "curve", len(points))]
+
+
+def heights_cost(tally: Tally, function: Function, points: list[fmpq]) -> Cost:
+    each = sum_of_costs(
+        lambda w: enclosure_cost(tally, function, w, _BITS), points, _POINTS_ESTIMATED
+    )
+    return Cost(each.nanoseconds)
 
 
 def draw_spline(

@@ -10,6 +10,7 @@ from . import latex, records, source, text
 from .results import Result
 
 FORMATS = ("text", "latex", "json", "csv", "sympy", "mathematica")
+NAMING_BLOCKS = ("latex", "json")  # the others write a block out in every piece that holds it
 
 
 def format_name(name: str, standalone: bool = False) -> str:

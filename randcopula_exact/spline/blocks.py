@@ -12,7 +12,14 @@ from flint import fmpq, fmpz, fmpz_poly
 
 from ..counting.levels import binomial
 from ..counting.tally import Tally
-from ..exact.limits import MEGABYTE, USUAL_LIMIT, Cost, binomial_bits, multiplication_time
+from ..exact.limits import (
+    MEGABYTE,
+    Cost,
+    binomial_bits,
+    decimal_time,
+    multiplication_time,
+    sum_of_costs,
+)
 from ..exact.progress import track
 from . import series
 from .residues import Function, Pole
@@ -21,6 +28,15 @@ from .residues import Function, Pole
 _REWRITE_UP_TO = 16 * MEGABYTE
 # Past this many factors the recurrence's own coefficients are long, and stepping wins.
 _FEW_FACTORS = 6
+
+# Calibration.
+_PRODUCTS_A_SCALAR = 5
+_TERM_TIME = 30_000
+_SUMMAND = Cost(30_000, 20)  # a block in one of the pieces
+
+INSTEAD_OF_A_CLOSED_FORM = (
+    "ask for a value with digits (--at W --digits 30), for moments, or for the integral"
+)
 
 
 @dataclass(frozen=True)
@@ -55,23 +71,17 @@ class ClosedForm:
 
 
 def closed_form(tally: Tally, function: Function) -> ClosedForm:
-    # The pieces before this one are written from the left.
-    turn = sum(2 * weight <= tally.total for weight in tally.cumulative[1:-1])
-    left = [Pole(tally, index, function == "pdf") for index in range(turn)]
-    right = [Pole(tally.reflected, i, function == "pdf") for i in range(len(tally) - 1 - turn)]
-    cost = _cost(left + right)
-    cost.require(
-        "this closed form",
-        "ask for a value with digits (--at W --digits 30), for moments, or for the integral",
-    )
-    built: dict[object, list[fmpz]] = {}  # a symmetric law has each polynomial twice
+    closed_form_cost(tally, function).require("this closed form", INSTEAD_OF_A_CLOSED_FORM)
+    left, right = _poles(tally, function)
+    turn, in_powers_of_w = len(left), sum_of_costs(_block_cost, left + right).size <= _REWRITE_UP_TO
+    built: dict[int, list[fmpz]] = {}  # a symmetric law has each polynomial twice
     blocks = []
     for pole in track(left + right[::-1], "blocks", len(tally) - 1):
-        key = frozenset(pole.distances)
+        key = pole.index if tally.is_symmetric or pole.tally is tally else ~pole.index
         if key not in built:
             built[key] = block_polynomial(pole)
         direction = 1 if pole.tally is tally else -1
-        blocks.append(_block(pole, built[key], direction, cost.size <= _REWRITE_UP_TO))
+        blocks.append(_block(pole, built[key], direction, in_powers_of_w))
 
     ends: list[fmpq | None] = [None, *tally.values, None]
     pieces = [
@@ -94,23 +104,12 @@ def step_function(tally: Tally, function: Function) -> ClosedForm:
     return ClosedForm([], pieces)
 
 
-def _cost(poles: list[Pole]) -> Cost:
-    cost = Cost()
-    for seen, pole in enumerate(poles, start=1):
-        cost += _block_cost(pole)
-        if not cost.within(USUAL_LIMIT):  # extrapolate the rest, so as to refuse at once
-            share = sum(p.degree + 1 for p in poles) // sum(p.degree + 1 for p in poles[:seen])
-            return Cost(cost.nanoseconds * share, cost.size * share)
-    return cost
-
-
-def _block_cost(pole: Pole) -> Cost:
-    factors, terms = pole.factors(), pole.degree + 1
-    bits = series.coefficient_bits(factors, terms) + binomial_bits(pole.power, terms)
-    bits = (bits + terms * pole.unit.bit_length()) // 2
-    divisor_bits = pole.divisor_bits()
-    time = series.stepping_time(factors, terms) + terms * multiplication_time(bits // 2)
-    return Cost(time + 5 * multiplication_time(divisor_bits), (terms * bits + divisor_bits) // 8)
+def _poles(tally: Tally, function: Function) -> tuple[list[Pole], list[Pole]]:
+    """Those that serve the pieces written from the left, and from the right; outermost first."""
+    turn = sum(2 * weight <= tally.total for weight in tally.cumulative[1:-1])
+    left = [Pole(tally, index, function == "pdf") for index in range(turn)]
+    right = [Pole(tally.reflected, i, function == "pdf") for i in range(len(tally) - 1 - turn)]
+    return left, right
 
 
 def block_polynomial(pole: Pole) -> list[fmpz]:
@@ -157,3 +156,39 @@ def _block(pole: Pole, coefficients: list[fmpz], direction: int, in_powers_of_w:
         coefficients = (polynomial // polynomial.content() * rest.p).coeffs()
         scalar = fmpq(front, rest.q)
     return Block(scalar, intercept, slope, exponent, coefficients, in_powers_of_w)
+
+
+def closed_form_cost(tally: Tally, function: Function) -> Cost:
+    """Of the blocks, and of handing each over once: to SymPy, or in decimal."""
+    left, right = _poles(tally, function)
+    handing_over = sum_of_costs(_decimal_cost, left + right).nanoseconds
+    summands = (len(left) ** 2 + len(right) ** 2) // 2
+    return sum_of_costs(_block_cost, left + right) + Cost(handing_over) + _SUMMAND * summands
+
+
+def repeated_blocks_cost(tally: Tally, function: Function) -> Cost:
+    """Of writing a block out again in each further piece that holds it."""
+
+    def on_one_side(poles: list[Pole]) -> Cost:
+        return sum_of_costs(lambda p: _decimal_cost(p).repeated(len(poles) - 1 - p.index), poles)
+
+    return Cost(sum(on_one_side(poles).nanoseconds for poles in _poles(tally, function)))
+
+
+def _block_cost(pole: Pole) -> Cost:
+    terms, bits, divisor_bits = pole.degree + 1, _coefficient_bits(pole), pole.divisor_bits()
+    time = series.stepping_time(pole.shape(), terms) + terms * multiplication_time(bits // 2)
+    time += pole.setup_time() + _PRODUCTS_A_SCALAR * multiplication_time(divisor_bits)
+    return Cost(time, (terms * bits + divisor_bits) // 8)
+
+
+def _decimal_cost(pole: Pole) -> Cost:
+    coefficients = (pole.degree + 1) * (_TERM_TIME + decimal_time(_coefficient_bits(pole)))
+    return Cost(coefficients + decimal_time(pole.divisor_bits()))
+
+
+def _coefficient_bits(pole: Pole) -> int:
+    """On average."""
+    terms = pole.degree + 1
+    bits = series.coefficient_bits(pole.shape(), terms) + binomial_bits(pole.power, terms)
+    return (bits + terms * pole.unit_bits) // 2

@@ -13,20 +13,35 @@ Each is estimated, and the cheapest runs.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
 from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.balls import precision
-from ..exact.limits import USUAL_LIMIT, Cost, elementary_function_time
+from ..exact.balls import precision, sign_of
+from ..exact.limits import SECOND, USUAL_LIMIT, Cost, elementary_function_time
+from ..exact.rounding import sign
 from . import contour
-from .residues import Function, Residue, outside_value, residues_below
+from .residues import (
+    Function,
+    Residue,
+    exact_cost,
+    exact_value,
+    outside_value,
+    residues_below,
+    without_knot_at,
+)
 
 _PLANNING_NODES = 40  # planning a line costs about as much as this many of its nodes
 _BITS_A_NODE = 3  # where the integrand is nearly Gaussian; elsewhere it takes more nodes
+
+_LINE_BYTES_A_KNOT = 1000
+_QUICK_PLANNING = SECOND // 100
+_MOST_FRUITLESS_PLANNING = SECOND
+_QUICK = Cost(SECOND // 20, USUAL_LIMIT.size)
+_COMPARISON_BITS = (32, 128, 512)
 
 FEWER_DIGITS = "ask for fewer digits, or use a smaller k"
 
@@ -42,24 +57,43 @@ def enclose(
     if outside is not None:
         with precision(bits + 8):
             return arb(outside)
+    tally, factor = without_knot_at(tally, function, w)
     tail = _UpperTail(tally, w, function == "pdf", force_contour)
     wants_tail = function != ("sf" if w < tally.mean else "cdf")
     for attempt in count():
         target = bits + 8 * 4**attempt
+        method = tail.cheapest(target)
+        method.cost.require("proving these digits", FEWER_DIGITS)
         with precision(tail.working_bits(target)):
-            method = tail.cheapest(target)
-            method.cost.require("proving these digits", FEWER_DIGITS)
-            ball = tail.ball(method) if wants_tail else 1 - tail.ball(method)
+            ball = tail.ball(method) * factor if wants_tail else 1 - tail.ball(method)
         if ball.rel_accuracy_bits() >= bits:
             break
     return ball
 
 
-def enclosure_cost(tally: Tally, w: fmpq, bits: int) -> Cost:
-    """Of the CDF at a w inside the support."""
-    tail = _UpperTail(tally, w, density=False, force_contour=False)
-    with precision(tail.working_bits(bits)):
+def compare_value(tally: Tally, function: Function, w: fmpq, target: fmpq) -> int:
+    """The sign of the value minus the target. Balls come first, unless exactness is quick."""
+    if not exact_cost(tally, function, w).within(_QUICK):
+        for bits in _COMPARISON_BITS:
+            ball = enclose(tally, function, w, bits)
+            with precision(bits + 16):
+                if side := sign_of(ball - target):
+                    return side
+    return sign(exact_value(tally, function, w) - target)
+
+
+def enclosure_cost(tally: Tally, function: Function, w: fmpq, bits: int) -> Cost:
+    """Quick to find: a line is planned only where that takes next to no time."""
+    if outside_value(tally, function, w) is not None:
+        return Cost()
+    tail = _UpperTail(tally.without(w), w, function == "pdf", force_contour=False)
+    if tail.planning_time() < _QUICK_PLANNING:
         return tail.cheapest(bits).cost
+    return min(tail.by_residues(bits).cost, tail.gaussian_line_cost(bits), key=_time)
+
+
+def _time(cost: Cost) -> int:
+    return cost.nanoseconds
 
 
 @dataclass(frozen=True)
@@ -90,26 +124,34 @@ class _UpperTail:
         return 3 * target // 2 + self.tally.total.bit_length() + self.tally.knot_bits + 64
 
     def cheapest(self, target: int) -> _Method:
-        working = self.working_bits(target)
-        node_time = len(self.tally) * elementary_function_time(working)
-        line_time = node_time * (_PLANNING_NODES + target // _BITS_A_NODE)
-        power_time = node_time * min(self.tally.total.bit_length(), 64) // 64
-        crossing = list(self._running_costs(self.above, power_time))
-        *_, other_side = self._running_costs(self.below, power_time)
-        best = min(
-            _Method(crossing[-1], len(self.above)),
-            _Method(other_side, None),
-            key=lambda method: method.cost.nanoseconds,
-        )
+        best, gaussian = self.by_residues(target), self.gaussian_line_cost(target)
         if self.force_contour:
             best = _Method(Cost(USUAL_LIMIT.nanoseconds + 1), None)
-        if line_time >= best.cost.nanoseconds:
+        if gaussian.nanoseconds >= best.cost.nanoseconds:
             return best
-        if line_time > USUAL_LIMIT.nanoseconds:  # not even worth planning
-            return _Method(Cost(line_time, len(self.tally) * working), None)
+        if not gaussian.within(USUAL_LIMIT):  # not even worth planning
+            return _Method(gaussian, None)
+        with precision(self.working_bits(0)):  # the digits play no part in choosing a line
+            return self._best_line(target, best)
+
+    def by_residues(self, target: int) -> _Method:
+        *_, above = self._running_costs(self.above, target)
+        *_, below = self._running_costs(self.below, target)
+        return (
+            _Method(above, len(self.above))
+            if _time(above) <= _time(below)
+            else _Method(below, None)
+        )
+
+    def _best_line(self, target: int, best: _Method) -> _Method:
         integrand = contour.Integrand(self.tally, self.w, self.density)
-        for crossed, residue_cost in enumerate(crossing[:-1]):
-            spare = min(best.cost.nanoseconds, USUAL_LIMIT.nanoseconds) - residue_cost.nanoseconds
+        node_time, line_time = self._node_time(target), _time(self.gaussian_line_cost(target))
+        planning = 0
+        for crossed, residues in zip(
+            range(len(self.above)), self._running_costs(self.above, target)
+        ):
+            planning += self.planning_time()
+            spare = min(_time(best.cost), USUAL_LIMIT.nanoseconds) - _time(residues) - planning
             if spare < 0 or (best.rule and (self.force_contour or spare < line_time)):
                 break
             index = integrand.first_positive + crossed
@@ -118,9 +160,10 @@ class _UpperTail:
                 tolerance = centre.log_size + centre.width.log() - target * arb.const_log2()
             rule = contour.plan(integrand, index, centre, tolerance, spare // node_time)
             if rule is not None and rule.nodes * node_time < spare:
-                best = _Method(residue_cost + Cost(rule.nodes * node_time), crossed, rule)
-            elif crossed == 0 and best.cost.nanoseconds > USUAL_LIMIT.nanoseconds:
-                best = _Method(Cost(2 * USUAL_LIMIT.nanoseconds, len(self.tally) * working), None)
+                line = Cost(planning + rule.nodes * node_time, self._line_size(target))
+                best = _Method(residues + line, crossed, rule)
+            elif planning > _MOST_FRUITLESS_PLANNING:
+                break
         return best
 
     def ball(self, method: _Method) -> arb:
@@ -130,16 +173,32 @@ class _UpperTail:
         total = sum(map(_residue_ball, self.above[: method.crossed]), arb(0))
         if method.rule is None:
             return total
-        sign = -1 if self.tally.reflected.cumulative[method.crossed] % 2 else 1
-        return total + sign * method.rule.integral() * (self.tally.total - 1 if self.density else 1)
+        parity = -1 if self.tally.reflected.cumulative[method.crossed] % 2 else 1
+        integrand = contour.Integrand(self.tally, self.w, self.density)
+        rule = replace(method.rule, line=contour.Line(integrand, method.rule.line.x))
+        return total + parity * rule.integral() * (self.tally.total - 1 if self.density else 1)
 
-    @staticmethod
-    def _running_costs(residues: list[Residue], power_time: int) -> Iterator[Cost]:
+    def gaussian_line_cost(self, target: int) -> Cost:
+        """The least that a line can cost."""
+        nodes = target // _BITS_A_NODE
+        return Cost(self.planning_time() + nodes * self._node_time(target), self._line_size(target))
+
+    def planning_time(self) -> int:
+        return _PLANNING_NODES * self._node_time(0)
+
+    def _node_time(self, target: int) -> int:
+        return len(self.tally) * elementary_function_time(self.working_bits(target))
+
+    def _line_size(self, target: int) -> int:
+        return len(self.tally) * (_LINE_BYTES_A_KNOT + self.working_bits(target))
+
+    def _running_costs(self, residues: list[Residue], target: int) -> Iterator[Cost]:
         """The cost of the first 0, 1, ... residues, stopping once that is past the limit."""
+        power_time = self._node_time(target) * min(self.tally.total.bit_length(), 64) // 64
         cost = Cost()
         yield cost
         for residue in residues:
-            cost += residue.cost() + Cost(power_time)
+            cost = cost.then(residue.cost() + Cost(power_time))
             yield cost
             if not cost.within(USUAL_LIMIT):
                 return
@@ -147,7 +206,7 @@ class _UpperTail:
 
 def _residue_ball(residue: Residue) -> arb:
     pole, gap = residue.pole, residue.gap
-    ball = arb(residue.coefficient * pole.multiplier) * _power(gap.p, pole.power - pole.degree)
+    ball = arb(residue.coefficient() * pole.multiplier) * _power(gap.p, pole.power - pole.degree)
     for base, exponent in [(gap.q, fmpz(pole.power)), *pole.divisors()]:
         ball /= _power(base, exponent)
     return ball

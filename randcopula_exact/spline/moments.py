@@ -17,14 +17,18 @@ def moment(tally: Tally, order: int) -> fmpq:
     >>> moment(Tally.of([(fmpq(0), 1), (fmpq(1), 1)]), 3)  # uniform on [0, 1]
     1/4
     """
+    moment_cost(tally, order).require(f"the moment of order {excerpt(order)}", "use a lower order")
     factors = [(-knot, -weight) for knot, weight in zip(tally.knots, tally.weights)]
-    bits = order * ((tally.total + order).bit_length() + tally.knot_bits)
-    (series.coefficient_cost(factors, order) + Cost(2 * gcd_time(bits), bits // 4)).require(
-        f"the moment of order {excerpt(order)}", "use a lower order"
-    )
     numerator = series.coefficient(factors, order) * factorial(order)
     return fmpq(numerator, tally.total.rising(order) * tally.scale**order)
 
 
 def variance(tally: Tally) -> fmpq:
     return tally.variance / (tally.total + 1)
+
+
+def moment_cost(tally: Tally, order: int) -> Cost:
+    rate_bits = max(abs(tally.knots[0]), abs(tally.knots[-1])).bit_length()
+    shape = series.Shape(len(tally), rate_bits, int(tally.total))
+    bits = order * ((tally.total + order).bit_length() + tally.knot_bits)
+    return series.coefficient_cost(shape, order) + Cost(2 * gcd_time(bits), bits // 4)

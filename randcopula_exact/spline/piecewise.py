@@ -26,7 +26,7 @@ def piecewise(form: ClosedForm, w: sympy.Expr) -> sympy.Expr:
 
 
 def _plain(value: fmpq | fmpz) -> sympy.Rational:
-    """Inside an expression SymPy compares numbers by type too, so no subclass may stand there."""
+    """SymPy's own class: the expression around it prints it."""
     return sympy.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
 
 

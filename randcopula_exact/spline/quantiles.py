@@ -5,17 +5,22 @@ from flint import arb, fmpq
 from ..counting.tally import Tally
 from ..exact.balls import binary_size, precision
 from ..exact.errors import TooLargeError
-from ..exact.limits import SECOND, Cost
+from ..exact.limits import Cost
 from . import moments
-from .enclosures import FEWER_DIGITS, enclose, enclosure_cost
-from .residues import exact_cost, exact_value
+from .enclosures import FEWER_DIGITS, compare_value, enclose, enclosure_cost
+from .residues import VALUE_LIMIT, exact_cost
 
 _FIRST_ACCURACY = 32  # bits
 _SURELY_QUICK = 100  # bits
 
+# Calibration: how many enclosures a search takes, and its last steps.
+_SEARCH_ENCLOSURES = 8
+_LAST_ENCLOSURES = 6
+
 
 def enclose_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
     """A ball around (the q-quantile - origin), to a relative accuracy of `bits`."""
+    quantile_cost(tally, q, origin, bits).require("proving this quantile", FEWER_DIGITS)
     known = rational_quantile(tally, q)
     if known is None and _is_quantile(tally, q, origin):  # no ball around 0 has any accuracy
         known = origin
@@ -33,26 +38,26 @@ def rational_quantile(tally: Tally, q: fmpq) -> fmpq | None:
         return tally.values[0]
     if q == 1:
         return tally.values[-1]
-    if 2 * q == 1 and tally.mapped(-1, 2 * tally.mean) == tally:
+    if 2 * q == 1 and tally.is_symmetric:
         return tally.mean
     return None
 
 
+def compare_quantile(tally: Tally, q: fmpq, w: fmpq) -> int:
+    """The sign of the q-quantile minus w, from the smaller tail."""
+    if 2 * q > 1:
+        return compare_value(tally, "sf", w, 1 - q)
+    return -compare_value(tally, "cdf", w, q)
+
+
 def _is_quantile(tally: Tally, q: fmpq, w: fmpq) -> bool:
-    if exact_cost(tally, "cdf", w).nanoseconds >= SECOND // 20:
-        # A slow exact value is worth it only if q is long enough, and near enough, to be it.
-        with precision(2 * _FIRST_ACCURACY):
-            if q.height_bits() < tally.total or not enclose(
-                tally, "cdf", w, _FIRST_ACCURACY
-            ).overlaps(arb(q)):
-                return False
-    return exact_value(tally, "cdf", w) == q
+    return exact_cost(tally, "cdf", w).within(VALUE_LIMIT) and compare_quantile(tally, q, w) == 0
 
 
 def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
     # Solve log cdf = log q for theta = log(w - start): in the far tail that is nearly linear.
     start = tally.values[0]
-    guard = tally.total.bit_length() + tally.knot_bits + 64
+    guard = _guard_bits(tally)
     with precision(guard):
         std = arb(moments.variance(tally)).sqrt()
         low = (q * std / 2).log().mid()  # a log-concave density stays below 1 / std
@@ -81,7 +86,7 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
             accuracy = max(_FIRST_ACCURACY, min(needed, _FIRST_ACCURACY - 4 * binary_size(miss)))
         if needed > 2 * foreseen:
             foreseen = needed
-            _require_the_last_steps(tally, w, needed)
+            _last_steps_cost(tally, w, needed).require("proving this quantile", FEWER_DIGITS)
         if close and _brackets(tally, q, candidate, radius.fmpq(), needed):
             with precision(bits + 16):
                 return arb(candidate - origin) + arb(0, radius)
@@ -91,11 +96,29 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
     )
 
 
-def _require_the_last_steps(tally: Tally, near: fmpq, bits: int) -> None:
-    """They take about six enclosures, at a point with that many bits."""
-    w = near - (near - tally.values[0]) / 2**bits
-    each = enclosure_cost(tally, w, bits)
-    Cost(6 * each.nanoseconds, each.size).require("proving this quantile", FEWER_DIGITS)
+def quantile_cost(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> Cost:
+    """Of the search from the first guess, and of the last steps at the full accuracy."""
+    if rational_quantile(tally, q) is not None:
+        return Cost()
+    if 2 * q > 1:
+        return quantile_cost(tally.reflected, 1 - q, -origin, bits)
+    start = tally.values[0]
+    with precision(_guard_bits(tally)):
+        std = arb(moments.variance(tally)).sqrt()
+        guess = (tally.mean - start - _normal_deviate(q) * std).max(std / 2).mid().fmpq()
+        distance = abs(arb(start + guess - origin)).max(std)
+        needed = max(_FIRST_ACCURACY, bits + binary_size(std / distance))
+    search = enclosure_cost(tally, "cdf", start + guess, _FIRST_ACCURACY)
+    return search.repeated(_SEARCH_ENCLOSURES).then(_last_steps_cost(tally, start + guess, needed))
+
+
+def _last_steps_cost(tally: Tally, near: fmpq, bits: int) -> Cost:
+    w = near - (near - tally.values[0]) / 2**bits  # a point with that many bits
+    return enclosure_cost(tally, "cdf", w, bits).repeated(_LAST_ENCLOSURES)
+
+
+def _guard_bits(tally: Tally) -> int:
+    return tally.total.bit_length() + tally.knot_bits + 64
 
 
 def _normal_deviate(q: fmpq) -> arb:

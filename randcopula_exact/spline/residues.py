@@ -15,7 +15,7 @@ from typing import Literal
 from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.limits import MEGABYTE, SECOND, Cost, gcd_time, multiplication_time
+from ..exact.limits import MEGABYTE, SECOND, Cost, gcd_time, multiplication_time, sum_of_costs
 from ..exact.progress import track
 from . import series
 
@@ -23,7 +23,15 @@ Function = Literal["cdf", "sf", "pdf"]
 PIECEWISE_FUNCTIONS: tuple[Function, ...] = ("cdf", "sf", "pdf")
 
 _BITS_A_DIVISION = 4_000_000
+_FEW_KNOTS = 40  # up to here an estimate may look at every pair of knots
 
+# Calibration.
+_KNOT_TIME = 1500
+_PRODUCTS_A_KNOT = 8
+_GCDS_A_RESIDUE = 3
+_PRODUCTS_A_RESIDUE = 12
+
+ASK_FOR_DIGITS = "ask for digits=30 (--digits 30) instead"
 VALUE_LIMIT = Cost(300 * SECOND, 400 * MEGABYTE)
 
 
@@ -50,33 +58,56 @@ class Pole:
         """What differentiating in w brings down."""
         return (1 - self.tally.total) * self.tally.scale if self.density else fmpz(1)
 
-    @cached_property
-    def distances(self) -> tuple[tuple[fmpz, fmpz], ...]:
-        """To each other knot, with that knot's weight."""
+    def distances(self) -> list[tuple[fmpz, fmpz]]:
+        """To each other knot, with that knot's weight. Not kept, as that makes N^2 numbers."""
         here = self.tally.knots[self.index]
         knots = zip(self.tally.knots, self.tally.weights)
-        return tuple((here - knot, weight) for knot, weight in knots if knot != here)
+        return [(here - knot, weight) for knot, weight in knots if knot != here]
 
     @cached_property
     def unit(self) -> fmpz:
         """Measuring x - a_l in this unit makes the series integral."""
-        return reduce(fmpz.lcm, (abs(distance) for distance, _ in self.distances))
+        return reduce(fmpz.lcm, (abs(distance) for distance, _ in self.distances()))
 
     def factors(self, stretch: fmpz | int = 1) -> series.Factors:
-        return [(self.unit // d * stretch, -weight) for d, weight in self.distances]
+        return [(self.unit // d * stretch, -weight) for d, weight in self.distances()]
 
     def divisors(self) -> list[tuple[fmpz, fmpz]]:
         """The (base, exponent) pairs whose product divides the integral series."""
-        return [*self.distances, (self.unit, fmpz(self.degree))]
+        return [*self.distances(), (self.unit, fmpz(self.degree))]
 
     def scalar(self) -> fmpq:
-        divisor = reduce(fmpz.__mul__, (base**exponent for base, exponent in self.divisors()))
-        return fmpq(self.multiplier, divisor)
+        return fmpq(self.multiplier, _product([base**power for base, power in self.divisors()]))
+
+    @cached_property
+    def unit_bits(self) -> int:
+        """For estimates. Among many knots, a bound that does not visit them."""
+        if len(self.tally) <= _FEW_KNOTS:
+            return self.unit.bit_length()
+        steps = int(self._farthest // self.tally.spacing)  # lcm(1..m) has about 3m/2 bits
+        most = min(3 * steps // 2, len(self.tally) * steps.bit_length())
+        return most + self.tally.spacing.bit_length()
+
+    @property
+    def _farthest(self) -> fmpz:
+        knots = self.tally.knots
+        return max(knots[self.index] - knots[0], knots[-1] - knots[self.index])
+
+    def shape(self) -> series.Shape:
+        others = int(self.tally.total) - self.degree - 1
+        if len(self.tally) <= _FEW_KNOTS:
+            return series.Shape.of(self.factors())
+        return series.Shape(len(self.tally) - 1, self.unit_bits, others)
 
     def divisor_bits(self) -> int:
-        return int(
-            sum(exponent * (abs(base) - 1).bit_length() for base, exponent in self.divisors())
-        )
+        if len(self.tally) <= _FEW_KNOTS:
+            return int(sum(n * (abs(base) - 1).bit_length() for base, n in self.divisors()))
+        return int(self.tally.total) * self._farthest.bit_length() + self.degree * self.unit_bits
+
+    def setup_time(self) -> int:
+        """Of the distances, the unit and the factors."""
+        each = multiplication_time(self.unit_bits, self._farthest.bit_length())
+        return len(self.tally) * (_KNOT_TIME + _PRODUCTS_A_KNOT * each)
 
 
 @dataclass(frozen=True)
@@ -90,18 +121,34 @@ class Residue:
     def gap(self) -> fmpq:
         return self.pole.tally.knots[self.pole.index] - self.pole.tally.scale * self.w
 
-    @cached_property
-    def factors(self) -> series.Factors:
-        pole = self.pole
-        return [(pole.unit * self.gap.q, fmpz(pole.power)), *pole.factors(self.gap.p)]
-
-    @cached_property
     def coefficient(self) -> fmpz:
-        return series.coefficient(self.factors, self.pole.degree)
+        pole = self.pole
+        factors = [(pole.unit * self.gap.q, fmpz(pole.power)), *pole.factors(self.gap.p)]
+        return series.coefficient(factors, pole.degree)
 
     def cost(self) -> Cost:
         """Of the coefficient alone."""
-        return series.coefficient_cost(self.factors, self.pole.degree)
+        pole, shape = self.pole, self.pole.shape()
+        rate_bits = max(
+            pole.unit_bits + self.gap.q.bit_length(), shape.rate_bits + self.gap.p.bit_length()
+        )
+        whole = series.Shape(shape.count + 1, rate_bits - 1, shape.weight + pole.power)
+        return series.coefficient_cost(whole, pole.degree) + Cost(pole.setup_time())
+
+
+def _product(factors: list[fmpz]) -> fmpz:
+    while len(factors) > 1:  # in a balanced tree
+        factors = [*map(fmpz.__mul__, factors[::2], factors[1::2]), *factors[len(factors) & ~1 :]]
+    return factors[0]
+
+
+def without_knot_at(tally: Tally, function: Function, w: fmpq) -> tuple[Tally, fmpq]:
+    """For w inside the support: a tally with no knot at w, and a factor, that give the same value.
+
+    Y <= w exactly when sum (c_l - w) G_l <= 0 for gamma variates G_l, and a knot at w adds nothing.
+    """
+    rest = tally.without(w)
+    return rest, fmpq(tally.total - 1, rest.total - 1) if function == "pdf" else fmpq(1)
 
 
 def residues_below(tally: Tally, w: fmpq, density: bool) -> list[Residue]:
@@ -129,37 +176,43 @@ def exact_value(tally: Tally, function: Function, w: fmpq) -> fmpq:
     outside = outside_value(tally, function, w)
     if outside is not None:
         return outside
-    cost, from_left, residues = _plan(tally, function, w)
-    cost.require("this exact value", "ask for digits=30 (--digits 30) instead", VALUE_LIMIT)
+    exact_cost(tally, function, w).require("this exact value", ASK_FOR_DIGITS, VALUE_LIMIT)
+    tally, factor = without_knot_at(tally, function, w)
+    from_left, residues = _lighter_side(tally, function, w)
     total = fmpq(0)
     for residue in track(residues, "knots", len(residues)):
         pole = residue.pole
-        total += residue.coefficient * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
+        total += residue.coefficient() * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
     # In parts: one gcd of this length could not be interrupted for many seconds.
     base, power = residues[0].gap.q, residues[0].pole.power
     starts = range(0, power, _BITS_A_DIVISION // base.bit_length() + 1)
     for start in track(starts, "reducing", len(starts)):
         total /= base ** min(starts.step, power - start)
-    return total if function == "pdf" or from_left == (function == "cdf") else 1 - total
+    return total * factor if function == "pdf" or from_left == (function == "cdf") else 1 - total
+
+
+def _lighter_side(tally: Tally, function: Function, w: fmpq) -> tuple[bool, list[Residue]]:
+    from_left = 2 * tally.cumulative[tally.count_up_to(w)] <= tally.total
+    side, point = (tally, w) if from_left else (tally.reflected, -w)
+    return from_left, residues_below(side, point, function == "pdf")
 
 
 def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
     if outside_value(tally, function, w) is not None:
         return Cost()
-    return _plan(tally, function, w)[0]
-
-
-def _plan(tally: Tally, function: Function, w: fmpq) -> tuple[Cost, bool, list[Residue]]:
-    from_left = 2 * tally.cumulative[tally.count_up_to(w)] <= tally.total
-    side, point = (tally, w) if from_left else (tally.reflected, -w)
-    residues = residues_below(side, point, function == "pdf")
+    tally, _ = without_knot_at(tally, function, w)
+    _, residues = _lighter_side(tally, function, w)
     # Rough but instant, so that a hopeless request is not even examined knot by knot.
     bits = int(tally.total) * max(r.gap.height_bits() for r in (residues[0], residues[-1]))
-    cost = Cost(gcd_time(bits), bits // 4)
-    for residue in residues:
-        if not cost.within(VALUE_LIMIT):
-            break
+    reducing = Cost(gcd_time(bits), bits // 4)
+    if not reducing.within(VALUE_LIMIT):
+        return reducing
+
+    def with_assembly(residue: Residue) -> Cost:
         divisor_bits = residue.pole.divisor_bits()
-        assembly = 3 * gcd_time(divisor_bits) + 12 * multiplication_time(bits + divisor_bits)
-        cost += residue.cost() + Cost(assembly, divisor_bits // 4)
-    return cost, from_left, residues
+        assembly = _GCDS_A_RESIDUE * gcd_time(divisor_bits)
+        assembly += _PRODUCTS_A_RESIDUE * multiplication_time(bits + divisor_bits)
+        return Cost(residue.cost().nanoseconds + assembly, divisor_bits // 4)
+
+    series_size = max(residue.cost().size for residue in (residues[0], residues[-1]))
+    return reducing + sum_of_costs(with_assembly, residues) + Cost(0, series_size)

@@ -12,17 +12,23 @@ Which method wins where:
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
-from ..exact.limits import Cost, binomial_bits, multiplication_time
+from ..exact.limits import LIMB_BITS, Cost, binomial_bits, multiplication_time
 from ..exact.progress import track
 
 Factors = Sequence[tuple[fmpz, fmpz]]  # the pairs (r, e)
 
 _STRIDE = 32  # steps multiplied out once, as polynomials in the index
 _RUNS = 16
+
+# Calibration, in nanoseconds for each entry of a matrix.
+_STRIDE_ENTRY_TIME = 60_000
+_STRIDE_LIMB_TIME = 40
+_LEAF_ENTRY_TIME = 50
 
 
 def coefficients(factors: Factors) -> Iterator[fmpz]:
@@ -52,7 +58,8 @@ def recurrence(factors: Factors) -> list[fmpz_poly]:
 
 
 def coefficient(factors: Factors, index: int) -> fmpz:
-    if _splitting_time(factors, index) < stepping_time(factors, index):
+    shape = Shape.of(factors)
+    if _splitting_time(shape, index) < stepping_time(shape, index):
         return by_splitting(factors, index)
     steps = track(islice(coefficients(factors), index + 1), "series", index + 1)
     return deque(steps, maxlen=1)[0]
@@ -99,32 +106,40 @@ def _stride_matrix(step: list[fmpz_poly]) -> list[fmpz_poly]:
     return [entry for row in rows for entry in row]
 
 
-def coefficient_bits(factors: Factors, index: int) -> int:
-    weight = int(sum(abs(e) for _, e in factors))
-    return index * _rate_bits(factors) + binomial_bits(weight + index, index)
+@dataclass(frozen=True)
+class Shape:
+    """All that an estimate needs to know of the factors, so that they need not be built."""
+
+    count: int
+    rate_bits: int  # of the longest r
+    weight: int  # the sum of the |e|
+
+    @staticmethod
+    def of(factors: Factors) -> "Shape":
+        rate_bits = max(r.bit_length() for r, _ in factors)
+        return Shape(len(factors), rate_bits, int(sum(abs(e) for _, e in factors)))
 
 
-def coefficient_cost(factors: Factors, index: int) -> Cost:
-    time = min(stepping_time(factors, index), _splitting_time(factors, index))
-    return Cost(time, len(factors) * coefficient_bits(factors, index) // 8)
+def coefficient_bits(shape: Shape, index: int) -> int:
+    return index * shape.rate_bits + binomial_bits(shape.weight + index, index)
 
 
-def stepping_time(factors: Factors, index: int) -> int:
-    bits = coefficient_bits(factors, index) // 2
-    exponent_bits = max(e.bit_length() for _, e in factors)
-    per_factor = multiplication_time(bits, _rate_bits(factors))
-    per_factor += multiplication_time(bits, exponent_bits) + multiplication_time(bits, 1)
-    return (index + 1) * (len(factors) + 1) * per_factor
+def coefficient_cost(shape: Shape, index: int) -> Cost:
+    time = min(stepping_time(shape, index), _splitting_time(shape, index))
+    return Cost(time, shape.count * (coefficient_bits(shape, index) + shape.rate_bits) // 8)
 
 
-def _splitting_time(factors: Factors, index: int) -> int:
-    order = len(factors)
-    bits = coefficient_bits(factors, index)
+def stepping_time(shape: Shape, index: int) -> int:
+    bits = coefficient_bits(shape, index) // 2
+    multipliers = (shape.rate_bits, shape.weight.bit_length(), 1)
+    per_factor = sum(multiplication_time(bits, short) for short in multipliers)
+    return (index + 1) * (shape.count + 1) * per_factor
+
+
+def _splitting_time(shape: Shape, index: int) -> int:
+    order, bits = shape.count, coefficient_bits(shape, index)
     run_bits = (bits + index * index.bit_length()) // _RUNS
-    setup = order**2 * (60_000 + 40 * order * _rate_bits(factors) ** 2 // 64 + 50 * index)
+    entry = _STRIDE_ENTRY_TIME + _STRIDE_LIMB_TIME * order * shape.rate_bits**2 // LIMB_BITS
+    setup = order**2 * (entry + _LEAF_ENTRY_TIME * index)
     tree = 2 * order**3 * multiplication_time(run_bits // 2)
     return setup + _RUNS * (tree + order * (order + 3) * multiplication_time(bits // 2, run_bits))
-
-
-def _rate_bits(factors: Factors) -> int:
-    return max(r.bit_length() for r, _ in factors)

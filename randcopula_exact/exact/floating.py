@@ -1,0 +1,120 @@
+"""An expression as a function of doubles, arrays and mpmath's numbers: what `lambdify` calls.
+
+A float stands for its binary value. Only next to the end of a piece is it taken for that end.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+from weakref import WeakValueDictionary
+
+import mpmath
+import sympy
+from flint import arb, fmpq
+from mpmath import libmp
+
+from . import panels
+from .evaluator import Evaluator, Value, binary_value
+from .reading import nearly, slack
+from .startup import np
+
+_DOUBLE_BITS = 53
+_UNDERFLOW = -1080
+_GUARD_BITS = 8
+
+_functions: WeakValueDictionary[str, "FloatFunction"] = WeakValueDictionary()
+_numbers = count()
+
+
+class FloatFunction:
+    def __init__(self, guarded: Any) -> None:
+        self.guarded, self.evaluator = guarded, Evaluator(guarded.plain)
+        self._ends = {place: sorted(ends) for place, ends in self.evaluator.ends.items()}
+        self.name = f"accurate_{next(_numbers)}"
+        _functions[self.name] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FloatFunction, (self.guarded,)
+
+    def in_doubles(self, *arguments: Any) -> float | complex:
+        if any(isinstance(x, complex) for x in arguments):  # sympy.plot passes such
+            if any(x.imag for x in arguments):
+                return complex(self._by_sympy(list(map(sympy.sympify, arguments)), _DOUBLE_BITS))
+            return complex(self.in_doubles(*(x.real for x in arguments)))
+        if any(x != x for x in arguments):
+            return math.nan
+        return float(self.evaluator.enclose(self._read(arguments), _DOUBLE_BITS + 2, _UNDERFLOW))
+
+    def in_numpy(self, *arguments: Any) -> Any:
+        arrays = np.broadcast_arrays(*arguments)
+        shape = arrays[0].shape if arrays else ()
+        if len(arrays) == 1 and shape and arrays[0].dtype.kind == "f" and self.evaluator.is_smooth:
+            return self._along(arrays[0].ravel()).reshape(shape)
+        points = zip(*(array.ravel().tolist() for array in arrays)) if arrays else [()]
+        return np.array([self.in_doubles(*point) for point in points]).reshape(shape)[()]
+
+    def _along(self, array: Any) -> Any:
+        """For a function of one variable that is analytic between the ends of its pieces."""
+        points, places = np.unique(array.astype(float), return_inverse=True)
+        ends = np.array([float(end) for end in self._ends.get(0, [])])
+        margin = 4 * float(slack(1.0)) * np.abs(ends)
+        pieces = np.searchsorted(ends - margin, points, side="right")
+        is_inside = np.isfinite(points) & (pieces == np.searchsorted(ends + margin, points))
+        values = np.empty(len(points))
+        values[~is_inside] = list(map(self.in_doubles, points[~is_inside].tolist()))
+        for piece in np.unique(pieces[is_inside]):
+            chosen = is_inside & (pieces == piece)
+            values[chosen] = panels.interpolated(
+                lambda x: self.evaluator.enclose([x], panels.ACCURACY),
+                lambda x: self.in_doubles(x).real,
+                points[chosen],
+            )
+        return values[places]
+
+    def in_mpmath(self, *arguments: Any) -> Any:
+        numbers = [sympy.sympify(mpmath.mpmathify(x)) for x in arguments]
+        return mpmath.mpmathify(self.in_floats(numbers, mpmath.mp.prec))
+
+    def in_sympy(self, *arguments: Any) -> sympy.Expr:
+        return self.guarded.xreplace(dict(zip(self.evaluator.inputs, arguments)))
+
+    def in_floats(self, arguments: Sequence[sympy.Expr], bits: int) -> sympy.Expr:
+        """For SymPy numbers, as a SymPy Float of that precision where the value is real."""
+        if all(x.is_Float or x.is_Rational for x in arguments):
+            ball = self.evaluator.enclose(self._read(arguments), bits + _GUARD_BITS)
+            if ball.is_finite() and ball.rel_accuracy_bits() >= bits:
+                binary = libmp.from_man_exp(*map(int, ball.mid().man_exp()), bits, "n")
+                return sympy.Float._new(binary, bits)
+        return self._by_sympy(arguments, bits)
+
+    def _by_sympy(self, arguments: Sequence[sympy.Expr], bits: int) -> sympy.Expr:
+        """For what is not real or not finite: exact substitution, and room for any cancellation."""
+        exact = [
+            x.xreplace({f: sympy.Rational(f) for f in x.atoms(sympy.Float)}) for x in arguments
+        ]
+        value = self.guarded.plain.xreplace(dict(zip(self.evaluator.inputs, exact)))
+        longest = max((x.p.bit_length() for x in value.atoms(sympy.Rational)), default=0)
+        return value.evalf(libmp.prec_to_dps(bits), maxn=100 + bits + longest)
+
+    def _read(self, arguments: Sequence[Any]) -> list[Value]:
+        values = list(map(_value, arguments))
+        for place, ends in self._ends.items():
+            if isinstance(values[place], fmpq):
+                values[place] = nearly(values[place], slack(arguments[place]), ends)
+        return values
+
+
+def _value(number: Any) -> Value:
+    if hasattr(number, "numerator"):
+        return fmpq(int(number.numerator), int(number.denominator))
+    if hasattr(number, "_mpf_"):
+        return binary_value(number._mpf_)
+    return fmpq(*number.as_integer_ratio()) if math.isfinite(number) else arb(number)
+
+
+def __getattr__(name: str) -> FloatFunction:
+    """`lambdify` imports what its printer names, and from then on holds it."""
+    if (function := _functions.get(name)) is None:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return function

@@ -1,0 +1,139 @@
+"""The hooks by which SymPy's routes to floating point reach `floating`.
+
+SymPy would round each coefficient by itself, which leaves no digit of a closed form. A guarded
+expression is an ordinary sum, product, power or Piecewise in every other respect.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+from mpmath import libmp
+from sympy.printing.pycode import SymPyPrinter
+
+from . import floating
+from .reading import rational
+
+
+class Guarded:
+    """Stands before the SymPy class among the bases. A subclass says how to guard a new result."""
+
+    __slots__ = ()
+    plain: Any  # the equal expression of SymPy's own class
+
+    @staticmethod
+    def kept(result: Any) -> Any:
+        raise NotImplementedError
+
+    @cached_property
+    def _function(self) -> floating.FloatFunction:
+        return floating.FloatFunction(self)
+
+    @cached_property
+    def _symbols(self) -> frozenset[sympy.Basic]:
+        return frozenset(self.plain.free_symbols)
+
+    @property
+    def free_symbols(self) -> set[sympy.Basic]:
+        return set(self._symbols)
+
+    def subs(self, *arguments: Any, **options: Any) -> Any:
+        """SymPy substitutes one symbol at a time, and until the last we keep a float exact."""
+        given = arguments[-1] if arguments else []
+        if len(arguments) == 1:
+            given = list(given.items() if isinstance(given, Mapping) else given)
+            arguments = (arguments[0] if isinstance(arguments[0], Mapping | set) else given,)
+        result = self.kept(super().subs(*arguments, **options))  # type: ignore[misc]
+        values = [given] if len(arguments) == 2 else [new for _, new in given]
+        bits = _precision_of([sympy.sympify(x) for x in values if not isinstance(x, str)])
+        return result._evalf(bits) if bits and result.is_number else result
+
+    def replace(self, query: Any, value: Any, *more: Any, **options: Any) -> Any:
+        if isinstance(query, sympy.Symbol) and not (callable(value) or more or options):
+            return self._xreplace({query: value})[0]
+        return self.kept(super().replace(query, value, *more, **options))  # type: ignore[misc]
+
+    def doit(self, **hints: Any) -> Any:
+        bits = _precision_of([self.plain]) if isinstance(self, sympy.Integral) else 0
+        result = self.kept((without_floats(self.plain) if bits else self.plain).doit(**hints))
+        return result._evalf(bits) if bits and result.is_number else result
+
+    def _eval_Integral(self, *limits: Any, **assumptions: Any) -> Any:
+        return self.kept(sympy.Integral(self.plain, *limits, **assumptions))
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> Any:
+        if old in self._symbols and (value := self._at({old: new})) is not None:
+            return value
+        return self.kept(self.plain._subs(old, new))
+
+    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[Any, bool]:
+        if self in rule:
+            return rule[self], True
+        given = {symbol: sympy.sympify(rule[symbol]) for symbol in self._symbols if symbol in rule}
+        if given and len(given) == len(rule) and (value := self._at(given)) is not None:
+            return value, True
+        if any(x.has(sympy.Float) for x in given.values()):
+            rule = {**rule, **{symbol: without_floats(x) for symbol, x in given.items()}}
+        result, changed = self.plain._xreplace(rule)
+        return (self.kept(result), True) if changed else (self, False)
+
+    def _at(self, point: Mapping[sympy.Basic, Any]) -> Any:
+        """The result of substituting, or None where SymPy's own is right and as quick."""
+        bits = _precision_of(point.values())
+        is_whole = len(point) == len(self._symbols) and all(x.is_number for x in point.values())
+        if is_whole and set(self._function.evaluator.inputs) <= set(point):
+            evaluator = self._function.evaluator
+            numbers = [point[symbol] for symbol in evaluator.inputs]
+            if bits:
+                return self._function.in_floats(numbers, bits)
+            if evaluator.is_rational and all(x.is_Rational for x in numbers):
+                value = evaluator.exactly([rational(x) for x in numbers])
+                return None if value is None else self.kept(value)
+        if not bits:
+            return None
+        result = self.kept(self.plain.subs({key: without_floats(x) for key, x in point.items()}))
+        return result._evalf(bits) if is_whole else result
+
+    def _eval_evalf(self, prec: int) -> Any:
+        if isinstance(self, sympy.Integral):
+            return None if self._symbols else self.plain.evalf(libmp.prec_to_dps(prec))
+        if not self._symbols:
+            return self._function.in_floats([], prec)
+        if isinstance(self, sympy.Piecewise):  # rounded coefficients would be another function
+            cases = [(x._evalf(prec) if x.is_number else x, when) for x, when in self.args]
+            if any(x.is_Float for x, _ in cases) and all(x.is_number for x, _ in cases):
+                return self.func(*cases)
+        return None
+
+    def _call(self, printer: Any, method: str) -> str:
+        if printer._settings.get("fully_qualified_modules", True):  # source to keep, not lambdify's
+            return str(printer._print(self.plain))
+        function = self._function
+        vars(printer).setdefault("float_functions", []).append(function)  # until it is imported
+        name = printer._module_format(f"{floating.__name__}.{function.name}")
+        return f"{name}.{method}({', '.join(map(printer._print, function.evaluator.inputs))})"
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call(printer, "in_numpy")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "in_mpmath")
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._call(
+            printer, "in_sympy" if isinstance(printer, SymPyPrinter) else "in_doubles"
+        )
+
+    _scipycode, _lambdacode, _cmathcode = _numpycode, _pythoncode, _pythoncode
+
+
+def _precision_of(expressions: Iterable[sympy.Basic]) -> int:
+    """Of the longest Float in them, in bits; 0 if there is none."""
+    return max((x._prec for part in expressions for x in part.atoms(sympy.Float)), default=0)
+
+
+def without_floats(expression: sympy.Expr) -> sympy.Expr:
+    """With each Float read as a typed number is: 0.1 as 1/10."""
+    numbers = {x: rational(x) for x in expression.atoms(sympy.Float)}
+    return expression.xreplace({x: sympy.Rational(int(n.p), int(n.q)) for x, n in numbers.items()})
