@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import randcopula_exact as rc
 
-print(r"\documentclass[a4paper]{article}\usepackage{amsmath,amsfonts}\begin{document}")
+print(r"\documentclass[a4paper]{article}\usepackage{amsmath,amssymb}\begin{document}")
 print(r"\section*{The laws of $Y_k(u,v)$} Swapping $u$ and $v$ keeps the law, so $u \le v$ here.")
 for k in range(2, 6):
     for i, j in combinations_with_replacement(range(1, k), 2):

@@ -28,7 +28,7 @@ from . import oracle
         "Var(Yhat(1-u,v)) = Var(Yhat(v,u))",
         "E[(X(u,v) + X(1-u,v))] = v",
         "abs(u-v) = max(u,v) - min(u,v)",
-        "k!=k(k-1)!",
+        "k! = k(k-1)!",
         "-2^2 + 2^3^2 + 2^-1 = 508.5",
         "8/2/2 - 1 - 1 = 0",
     ],
@@ -90,7 +90,7 @@ def test_true_only_from_some_k_on(claim, start):
 
 @pytest.mark.parametrize(
     "claim",
-    ["2^k = 2*2^(k-1)", "E(X(u,v)) = u v + max(0,k-10^9)", "E(Xhat(u,v)) = u v + max(0,t-0.999)"],
+    ["2^k = 2*2^(k-1)", "E(X(u,v)) = u v + max(0,k-10^9)", "E(Xhat(u,v)) = u v + max(0,t^2-0.999)"],
 )
 def test_undecided_says_the_range(claim, monkeypatch):
     monkeypatch.setattr(verdicts, "_STEPS_FOR_SMALL_K", 50_000)

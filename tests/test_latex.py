@@ -1,14 +1,17 @@
-"""The LaTeX compiles with amsmath alone, and fits the article class's narrow text block."""
+"""The LaTeX compiles with amsmath and amssymb, and fits the page that it was made for."""
 
 import io
+import re
 import shutil
 import subprocess
 from fractions import Fraction as F
+from functools import cache
 
 import pytest
 import sympy
 
 import randcopula_exact as rc
+from randcopula_exact.rendering.escaping import escape_latex
 from randcopula_exact.rendering.formats import rendered
 from randcopula_exact.verification.catalogue import catalogue
 from randcopula_exact.verification.entries import Outcome
@@ -19,9 +22,11 @@ pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex i
 
 @pytest.fixture
 def overfull_boxes(tmp_path):
-    def compiled(source):
+    def compiled(source, document_class="[a4paper]{article}"):
         if r"\documentclass" not in source:
-            head = r"\documentclass[a4paper]{article}\usepackage{amsmath}\begin{document}"
+            head = (
+                rf"\documentclass{document_class}\usepackage{{amsmath,amssymb}}\begin{{document}}"
+            )
             source = f"{head}\n{source}\n\\end{{document}}\n"
         (tmp_path / "page.tex").write_text(source)
         command = [
@@ -120,3 +125,84 @@ def test_a_report_with_awkward_column_names(overfull_boxes):
 )
 def test_the_numbers_of_a_claim_do_not_run_together(run, claim, printed):
     assert printed in run("verify", claim, "--format", "latex")[1]
+
+
+@cache
+def atlas(width=None):
+    """Every mesh law for k = 2..5, and one result of each other kind."""
+    k, u, v = sympy.symbols("k u v")
+    mixtures = [law for size in range(2, 6) for law in mesh_laws(rc.Y, size) if law.var()]
+    finite = [law for size in range(2, 6) for law in mesh_laws(rc.X, size) if law.var()]
+    others = [
+        rc.Yhat(3).at("0.37", "0.41"),
+        rc.Xhat(5).volume(("0.1", "0.9"), ("0.3", "0.8")),
+        rc.Y(4).measure("gamma", "W"),
+        rc.X(40).at("1/2", "1/2"),
+        rc.Yhat(k).at(u, v),
+        rc.X(k).at(u, v),
+    ]
+    parts = [law.latex("summary", width=width) for law in mixtures + finite + others]
+    parts += [law.latex(name, width=width) for law in mixtures for name in ("sf", "integral")]
+    large, sample = rc.Y(100).at("1/2", "1/2"), rc.analyse(range(9), [5, 2, 6, 3, 1, 8, 7, 4, 4])
+    outcomes = [Outcome(entry, "checked", "for k = 2..6") for entry in catalogue()]
+    return [
+        *parts,
+        rc.Y(5).at("2/5", "2/5").render("cdf", "latex", at="0.161", width=width),
+        large.render("cdf", "latex", at="0.1", digits=200, width=width),
+        large.latex("integral", width=width),
+        rc.Y(k).at(u, v).render("moment", "latex", order=5, central=True, width=width),
+        rc.tau_rho(7).render("conditional", "latex", width=width),
+        sample.render("latex", width=width),
+        rendered(outcomes_result(outcomes, "latex"), "latex", width=width),
+    ]
+
+
+@pytest.mark.parametrize("size", [10, 11, 12])
+@pytest.mark.parametrize("name", ["article", "amsart"])
+def test_the_default_width_fits_the_usual_classes(name, size, overfull_boxes):
+    assert overfull_boxes("\n".join(atlas()), f"[{size}pt,a4paper]{{{name}}}") == []
+
+
+@pytest.mark.parametrize(
+    ("document_class", "width"),
+    [
+        ("[twocolumn]{article}", "229.5pt"),
+        ("[twocolumn,12pt]{article}", 229.5),
+        ("[twocolumn,12pt]{amsart}", "6.1cm"),
+    ],
+)
+def test_two_columns_given_their_width(document_class, width, overfull_boxes):
+    assert overfull_boxes("\n".join(atlas(width)), document_class) == []
+
+
+def test_slides_given_their_width(overfull_boxes):
+    if subprocess.run(["kpsewhich", "beamer.cls", "pgf.sty"], capture_output=True).returncode:
+        pytest.skip("beamer is not installed")
+    laws = [law for k in range(2, 6) for law in mesh_laws(rc.Y, k) if law.var()]
+    parts = (law.latex(name, width="10.8cm") for law in laws for name in ("cdf", "pdf"))
+    frames = (f"\\begin{{frame}}[allowframebreaks]{{A law}}\n{x}\\end{{frame}}\n" for x in parts)
+    assert overfull_boxes("".join(dict.fromkeys(frames)), "{beamer}") == []
+
+
+def test_a_standalone_document_has_the_width_given(run, overfull_boxes):
+    _, document, _ = run("cdf Y 5 2/5 2/5 --format latex --standalone --width 20cm")
+    assert "textwidth=569.1pt" in document and overfull_boxes(document) == []
+
+
+def test_the_paragraph_before_is_untouched(tmp_path, overfull_boxes):
+    def lines_of_words(display):
+        overfull_boxes(rf"\showboxbreadth=99 \showboxdepth=3 \tracingoutput=1 {words}{display}")
+        log = (tmp_path / "page.log").read_text()
+        return re.findall(r"^\.\.\.\\glue\(\\baselineskip\) \S+", log, re.M)[:4]
+
+    words = "Some words. " * 40
+    pasted = rc.Y(5).at("2/5", "2/5").render("cdf", "latex", at="0.161")
+    assert r"\scriptstyle" in pasted and len(lines_of_words("")) == 4
+    assert lines_of_words(pasted) == lines_of_words("")
+
+
+def test_every_escaped_character_compiles(overfull_boxes):
+    escaped = [escape_latex(chr(code)) for code in (*range(32, 0x2300), *range(0xFB00, 0xFB07))]
+    letters = [text for text in escaped if "U+" not in text]
+    assert len(letters) > 900
+    overfull_boxes(" ".join(letters) + "".join(f" $\\text{{{text}}}$" for text in letters))

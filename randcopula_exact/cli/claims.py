@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..rendering.formats import Style
 from ..rendering.results import Result
 from . import options as o
 from .terminal import Output
@@ -23,6 +24,7 @@ def verify(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
 ) -> None:
     """Verify the paper's statements, or your own claim. Exits with 1 if refuted, 3 if undecided.
 
@@ -35,7 +37,7 @@ def verify(
     from ..verification import reports
     from ..verification.verdicts import check
 
-    out = Output(format, output, standalone, full=True)
+    out = Output(Style.read(format, standalone, width), output, full=True)
     statuses: list[str] = []
 
     def compute() -> Result:
@@ -44,10 +46,10 @@ def verify(
         if claim is not None and any(character in claim for character in "=([<>"):
             verdict = check(claim)
             statuses.append(verdict.status)
-            return reports.verdict_result(claim, verdict, out.format)
+            return reports.verdict_result(claim, verdict, out.style.format)
         outcomes = reports.verify(claim)
         statuses.extend(outcome.status for outcome in outcomes)
-        return reports.outcomes_result(outcomes, out.format)
+        return reports.outcomes_result(outcomes, out.style.format)
 
     out.write(compute)
     raise typer.Exit(max((_EXIT_CODES.get(status, 0) for status in statuses), default=0))

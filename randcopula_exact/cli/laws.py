@@ -15,6 +15,7 @@ from ..exact.errors import RandCopulaError
 from ..laws.law import result_of
 from ..laws.queries import Query
 from ..models.model import covariance_result, table_result
+from ..rendering.formats import Style
 from . import options as o
 from .terminal import Output
 
@@ -61,12 +62,13 @@ def _law_command(name: str) -> Callable[..., None]:
         format: o.Format = "text",
         output: o.File = None,
         standalone: o.Standalone = False,
+        width: o.Width = None,
         full: o.Full = False,
     ) -> None:
-        out = Output(format, output, standalone, full)
+        out = Output(Style.read(format, standalone, width), output, full)
         point = None if at is None or at == "w" else at
         quantity = "summary" if name == "law" else name
-        query = Query.read(quantity, point, digits=digits, format=out.format)
+        query = Query.read(quantity, point, digits=digits, format=out.style.format)
         law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
         out.write(lambda: result_of(law(standardised), query), at_a_glance=name == "law")
 
@@ -91,6 +93,7 @@ def moment(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """A moment or a cumulant, as a number or as a formula.
@@ -100,7 +103,7 @@ def moment(
       randcopula moment Y 200 1/2 1/2 --order 2 --central
       randcopula moment Y k u v --order 4 --central --format latex
     """
-    out = Output(format, output, standalone, full)
+    out = Output(Style.read(format, standalone, width), output, full)
     query = Query.read("cumulant" if cumulant else "moment", None, order, central, digits)
     law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
     out.write(lambda: result_of(law(), query))
@@ -114,6 +117,7 @@ def cov(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """The covariance of the values at two points.
@@ -124,7 +128,7 @@ def cov(
       randcopula cov X k u v u2 v2
     """
     u, v, u2, v2 = map(o.number_or_letter, points)
-    Output(format, output, standalone, full).write(
+    Output(Style.read(format, standalone, width), output, full).write(
         lambda: covariance_result(o.model_from(model, k), (u, v), (u2, v2), digits)
     )
 
@@ -146,6 +150,7 @@ def table(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """One quantity over the whole mesh.
@@ -155,10 +160,12 @@ def table(
       randcopula table Y 4 var --format latex
       randcopula table Y 6 cdf --at 1/4 --digits 6 --jobs 2 --format csv
     """
-    out = Output(format, output, standalone, full)
+    out = Output(Style.read(format, standalone, width), output, full)
     query, chosen = Query.read(quantity, at, order, central, digits), o.model_from(model, k)
     with _workers(jobs) as executor:
-        out.write(lambda: table_result(chosen, query, executor, out.format in ("text", "latex")))
+        out.write(
+            lambda: table_result(chosen, query, executor, out.style.format in ("text", "latex"))
+        )
 
 
 @contextmanager

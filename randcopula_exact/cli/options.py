@@ -37,6 +37,9 @@ Format = Annotated[
 ]
 File = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to FILE.")]
 Standalone = Annotated[bool, typer.Option("--standalone", help="A whole LaTeX document.")]
+Width = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="Of a LaTeX line, such as 229pt or 8cm.")
+]
 Full = Annotated[bool, typer.Option("--full", help="Print all of a long result, unabridged.")]
 Column = Annotated[str | None, typer.Option(metavar="COL", help="A column's name or number.")]
 

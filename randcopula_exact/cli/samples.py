@@ -9,6 +9,7 @@ from ..copulas.joint import VIEWS, joint_result, tau_rho
 from ..exact.errors import RandCopulaError
 from ..exact.reading import choice, digit_count
 from ..models.sample_tables import copulas_table, points_table, values_table
+from ..rendering.formats import Style
 from ..rendering.results import Result
 from . import options as o
 from .terminal import Output
@@ -22,6 +23,7 @@ def concordance(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """The exact joint law of Kendall's tau and Spearman's rho.
@@ -33,7 +35,7 @@ def concordance(
       randcopula concordance 12 counts --format csv -o counts.csv
     """
     view, places = choice(view, VIEWS, "view"), None if digits is None else digit_count(digits)
-    Output(format, output, standalone, full).write(
+    Output(Style.read(format, standalone, width), output, full).write(
         lambda: joint_result(tau_rho(k, extension), view, places)
     )
 
@@ -58,6 +60,7 @@ def data(
     format: o.Format = "text",
     output: o.File = None,
     standalone: o.Standalone = False,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """A sample's copula, its measures, and exact tests of independence.
@@ -85,7 +88,7 @@ def data(
         )
         return data_result(report, places)
 
-    Output(format, output, standalone, full).write(compute)
+    Output(Style.read(format, standalone, width), output, full).write(compute)
 
 
 def sample(
@@ -102,6 +105,7 @@ def sample(
     extension: o.Extension = "checkerboard",
     format: o.Format = "csv",
     output: o.File = None,
+    width: o.Width = None,
     full: o.Full = False,
 ) -> None:
     """Random copulas, random values at a point, or random points.
@@ -112,7 +116,7 @@ def sample(
       randcopula sample Y 30 1/2 1/2 --size 5 --seed 0 --format json
       randcopula sample X 10 --points 500 --extension M --seed 0 -o points.csv
     """
-    out, chosen = Output(format, output, full=full), o.model_from(model, k)
+    out, chosen = Output(Style.read(format, width=width), output, full), o.model_from(model, k)
     if u is None and measure is None:
         out.write(
             lambda: (

@@ -13,7 +13,7 @@ import typer
 
 from ..exact.progress import Reporter
 from ..rendering.abridging import abridged
-from ..rendering.formats import chunks, format_name, save_result
+from ..rendering.formats import Style
 from ..rendering.results import Result
 
 _BROKEN_PIPE = 141
@@ -21,26 +21,22 @@ _QUIET_SECONDS = 0.5
 _WAY_OUT = "get all of it with -o FILE or --full"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Output:
-    format: str
+    style: Style
     path: Path | None
-    standalone: bool = False
     full: bool = False
-
-    def __post_init__(self) -> None:
-        self.format = format_name(self.format, self.standalone)
 
     def write(self, compute: Callable[[], Result], at_a_glance: bool = False) -> None:
         if self.path is not None and str(self.path) != "-":
-            save_result(self.path, compute, self.format, self.standalone)
+            self.style.save(self.path, compute)
             return
-        result, format = compute(), self.format
-        if not self.full and (sys.stdout.isatty() or (at_a_glance and format == "text")):
+        result, style = compute(), self.style
+        if not self.full and (sys.stdout.isatty() or (at_a_glance and style.format == "text")):
             short = abridged(result, _WAY_OUT)
             if short != result:  # a summary is for reading, and must not pass for the real thing
-                result, format = short, "text"
-        _print(chunks(result, format, self.standalone and format == "latex"))
+                result, style = short, Style()
+        _print(style.chunks(result))
 
 
 def _print(pieces: Iterable[str]) -> None:

@@ -113,10 +113,15 @@ class JointLaw:
         return DiscreteCopula(Masses.of_groups([1] * self.k, [1] * self.k, weights))
 
     def render(
-        self, view: str = "summary", format: str = "text", *, standalone: bool = False
+        self,
+        view: str = "summary",
+        format: str = "text",
+        *,
+        standalone: bool = False,
+        width: Number | None = None,
     ) -> str:
         """The "summary", the "conditional" table or all "counts", in any output format."""
-        return rendered(joint_result(self, view), format, standalone)
+        return rendered(joint_result(self, view), format, standalone, width)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the counts against the region Omega_0."""

@@ -112,10 +112,15 @@ class DataReport:
         self.rho_given_tau = self._unless_too_large("rho_given_tau", inference.rho_given_tau)
 
     def render(
-        self, format: str = "text", *, digits: Number | None = None, standalone: bool = False
+        self,
+        format: str = "text",
+        *,
+        digits: Number | None = None,
+        standalone: bool = False,
+        width: Number | None = None,
     ) -> str:
         """The whole report, in any output format; with `digits`, in decimals."""
-        return rendered(data_result(self, digits), format, standalone)
+        return rendered(data_result(self, digits), format, standalone, width)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the checkerboard copula's (tau, rho), among the counts where we have them."""

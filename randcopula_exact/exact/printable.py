@@ -131,6 +131,9 @@ class _LongNumber(_Printable):
     __truediv__ = _in_flint("__truediv__", operator.truediv)
     __rtruediv__ = _in_flint("__rtruediv__", lambda self, other: other / self)
 
+    def __int__(self) -> int:
+        return int(self.p) // int(self.q) if self.p > 0 else -(-self.p // self.q)
+
     def __neg__(self) -> Any:
         return _from_coprime(-self.p, self.q)
 

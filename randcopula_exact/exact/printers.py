@@ -30,11 +30,10 @@ def fraction_latex(number: fmpq | sympy.Rational, command: str = "frac") -> str:
     return rf"{sign}\{command}{{{abs(fmpz(number.p))}}}{{{fmpz(number.q)}}}"
 
 
-def fraction_source(number: fmpq | sympy.Rational) -> str:
+def fraction_source(number: fmpq | fmpz | sympy.Rational) -> str:
     """Python source that stays exact: a bare 1/3 would be a float."""
-    if number.q == 1:
-        return _integer_source(number.p)
-    return f"Rational({_integer_source(number.p)}, {_integer_source(number.q)})"
+    top, bottom = _integer_source(number.numerator), _integer_source(number.denominator)
+    return top if bottom == "1" else f"Rational({top}, {bottom})"
 
 
 def _integer_source(number: fmpz | int) -> str:
@@ -83,6 +82,9 @@ class Mathematica(MCodePrinter):  # type: ignore[misc]
     def _print_Piecewise(self, expression: Any) -> str:
         pieces = (f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expression.args)
         return f"Piecewise[{{{', '.join(pieces)}}}]"
+
+    def _print_floor(self, expression: Any) -> str:
+        return f"Floor[{self._print(expression.args[0])}]"
 
     def _print_BooleanTrue(self, _: Any) -> str:
         return "True"

@@ -114,12 +114,20 @@ def _digits_of(ball: arb, count: int, bits: int, compare: Comparison | None) -> 
 
 
 def _as_float(ball: arb, digits: Digits) -> sympy.Float:
-    """Of the two binary neighbours, the one that is nearer to the digits.
+    """With the nearest binary value, or the other neighbour if only that one has these digits.
 
-    Each is within 3 * 10^-(count + 1) of the value. That one keeps the digits in a plain Float too.
+    Each is within 3 * 10^-(count + 1) of the value. So a plain Float made from ours prints alike.
     """
-    mantissa, exponent = ball.mid().man_exp()
-    centre = libmp.from_man_exp(int(mantissa), int(exponent))
-    rounding = {1: "d", 0: "n", -1: "u"}[digits.remainder]
-    binary = libmp.mpf_pos(centre, libmp.dps_to_prec(len(digits.figures)), rounding)
-    return decimal_float(digits, binary)
+    count = len(digits.figures)
+    centre = libmp.from_man_exp(*map(int, ball.mid().man_exp()))
+    sign, mantissa, exponent, _ = nearest = libmp.mpf_pos(centre, libmp.dps_to_prec(count), "n")
+    with suppress(_Unsettled), precision(bits_for(count)):
+        again = _digits_of(
+            arb(((-1) ** sign * int(mantissa), exponent)), count, bits_for(count), None
+        )
+        if again.text() == digits.text():
+            return decimal_float(digits, nearest)
+    towards_the_digits = {1: "d", 0: "n", -1: "u"}[digits.remainder]
+    return decimal_float(
+        digits, libmp.mpf_pos(centre, libmp.dps_to_prec(count), towards_the_digits)
+    )

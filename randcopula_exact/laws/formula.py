@@ -96,7 +96,7 @@ class SymbolicLaw(Law):
             query = replace(query, at=sympy.Symbol("w"))
         result = super()._result(query)
         if isinstance(result, Value):
-            return replace(result, where=offsets_defined(self._k, self._point, result.value))
+            return replace(result, offsets=offsets_defined(self._k, self._point, result.value))
         return result
 
     def _parts(self, digits: int | None) -> list[Query]:
@@ -106,4 +106,6 @@ class SymbolicLaw(Law):
         return f"<SymbolicLaw of {self._label.text}>"
 
     def _repr_latex_(self) -> str:
-        return for_notebook(Value(Query("var").label(self._label), self.var()))
+        variance = self.var()
+        offsets = offsets_defined(self._k, self._point, variance)
+        return for_notebook(Value(Query("var").label(self._label), variance, offsets))

@@ -9,7 +9,7 @@ import sympy
 from ..exact.errors import RandCopulaError
 from ..exact.limits import USUAL_LIMIT, Cost
 from ..exact.reading import Number
-from ..rendering.formats import format_name, rendered, save_result
+from ..rendering.formats import Style
 from ..rendering.notation import Label
 from ..rendering.results import Note, Report, Result, Value
 from .queries import Query
@@ -28,9 +28,14 @@ class Law(ABC):
     def var(self) -> sympy.Expr:
         return self.moment(2, central=True)
 
-    def latex(self, quantity: str = "cdf", *, standalone: bool = False) -> str:
-        """LaTeX displays to paste, or with `standalone` a whole document."""
-        return self.render(quantity, "latex", standalone=standalone)
+    def latex(
+        self, quantity: str = "cdf", *, standalone: bool = False, width: Number | None = None
+    ) -> str:
+        """LaTeX displays to paste, or with `standalone` a whole document.
+
+        `width` is the line's, in points or as a length such as "8cm".
+        """
+        return self.render(quantity, "latex", standalone=standalone, width=width)
 
     def render(
         self,
@@ -42,6 +47,7 @@ class Law(ABC):
         central: bool = False,
         digits: Number | None = None,
         standalone: bool = False,
+        width: Number | None = None,
     ) -> str:
         """The quantity, in full, as text, latex, json, csv, sympy or mathematica.
 
@@ -49,9 +55,9 @@ class Law(ABC):
         >>> print(Y(2).at("1/2", "1/2").render("cdf", "mathematica"))
         Piecewise[{{0, w < 0}, {2*w, w < 1/2}, {1, True}}]
         """
-        format = format_name(format, standalone)
-        query = self._settled(Query.read(quantity, at, order, central, digits, format))
-        return rendered(self._result(query), format, standalone)
+        style = Style.read(format, standalone, width)
+        query = self._settled(Query.read(quantity, at, order, central, digits, style.format))
+        return style.rendered(self._result(query))
 
     def save(
         self,
@@ -60,10 +66,12 @@ class Law(ABC):
         format: str = "text",
         *,
         standalone: bool = False,
+        width: Number | None = None,
     ) -> None:
         """Stream the quantity to a file, which is replaced only once it is complete."""
-        query = Query.read(quantity, format=format_name(format, standalone))
-        save_result(path, lambda: self._result(query), format, standalone)
+        style = Style.read(format, standalone, width)
+        query = Query.read(quantity, format=style.format)
+        style.save(path, lambda: self._result(query))
 
     def _settled(self, query: Query) -> Query:
         """With a float argument read as this law reads it, so that the label is true."""

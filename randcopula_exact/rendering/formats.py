@@ -2,48 +2,61 @@
 
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 from ..exact.errors import RandCopulaError
 from ..exact.files import replacing
-from ..exact.reading import choice
+from ..exact.reading import Number, choice
 from . import latex, records, source, text
+from .lines import Page
 from .results import Result
 
 FORMATS = ("text", "latex", "json", "csv", "sympy", "mathematica")
 NAMING_BLOCKS = ("latex", "json")  # the others write a block out in every piece that holds it
 
 
-def format_name(name: str, standalone: bool = False) -> str:
-    name = choice(name, FORMATS, "format")
-    if standalone and name != "latex":
-        raise RandCopulaError("a standalone document is LaTeX; ask for the format latex")
-    return name
+@dataclass(frozen=True)
+class Style:
+    """How a result is to be written. Read before the work, so that a bad one does not wait."""
+
+    format: str = "text"
+    standalone: bool = False
+    page: Page = field(default_factory=Page)
+
+    @staticmethod
+    def read(format: str, standalone: bool = False, width: Number | None = None) -> "Style":
+        format = choice(format, FORMATS, "format")
+        if standalone and format != "latex":
+            raise RandCopulaError("a standalone document is LaTeX; ask for the format latex")
+        if width is not None and format != "latex":
+            raise RandCopulaError("a width is for LaTeX; ask for the format latex")
+        return Style(format, standalone, Page.read(width))
+
+    def chunks(self, result: Result) -> Iterator[str]:
+        match self.format:
+            case "latex":
+                return latex.write(result, self.page, self.standalone)
+            case "json":
+                return records.write_json(result)
+            case "csv":
+                return records.write_csv(result)
+            case "sympy":
+                return source.write(result, source.SYMPY)
+            case "mathematica":
+                return source.write(result, source.MATHEMATICA)
+        return text.write(result)
+
+    def rendered(self, result: Result) -> str:
+        return "".join(self.chunks(result))
+
+    def save(self, path: str | os.PathLike[str], compute: Callable[[], Result]) -> None:
+        """The path is tried before the work."""
+        with replacing(path) as stream:
+            for chunk in self.chunks(compute()):
+                stream.write(chunk.encode())
 
 
-def chunks(result: Result, format: str = "text", standalone: bool = False) -> Iterator[str]:
-    match format_name(format, standalone):
-        case "latex":
-            return latex.write(result, standalone)
-        case "json":
-            return records.write_json(result)
-        case "csv":
-            return records.write_csv(result)
-        case "sympy":
-            return source.write(result, source.SYMPY)
-        case "mathematica":
-            return source.write(result, source.MATHEMATICA)
-    return text.write(result)
-
-
-def rendered(result: Result, format: str = "text", standalone: bool = False) -> str:
-    return "".join(chunks(result, format, standalone))
-
-
-def save_result(
-    path: str | os.PathLike[str], compute: Callable[[], Result], format: str, standalone: bool
-) -> None:
-    """The format and the path are tried first, so that a bad one does not wait for the work."""
-    format = format_name(format, standalone)
-    with replacing(path) as stream:
-        for chunk in chunks(compute(), format, standalone):
-            stream.write(chunk.encode())
+def rendered(
+    result: Result, format: str = "text", standalone: bool = False, width: Number | None = None
+) -> str:
+    return Style.read(format, standalone, width).rendered(result)

@@ -1,8 +1,8 @@
-"""Results as LaTeX displays, ready to paste. They need only amsmath."""
+"""Results as LaTeX displays, ready to paste. They need amsmath and amssymb."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
 
 import sympy
 from flint import fmpq
@@ -11,27 +11,29 @@ from ..exact.printable import to_sympy
 from ..exact.printers import Latex, fraction_latex
 from ..spline.blocks import Block, ClosedForm, Piece
 from ..spline.integral import half_space
-from .lines import PAGE, display, fitted, formula_parts, width
-from .notation import Label, escape_latex
+from .escaping import escape_latex
+from .latex_tables import table_displays
+from .lines import Page
+from .notation import Label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, block_front, piece_terms, polynomial_terms
+from .widths import NORMAL, SCRIPT, width
 
 _SYNTAX = Syntax(lambda number: fraction_latex(number, "tfrac"), " ", "%s^{%d}")
-_MOST_CASES = 24
-_ROWS_A_TABLE = 32
-
-# The paper's blackboard letters come from amsfonts; without it they are set in bold.
-_BLACKBOARD = "\\providecommand{\\mathbb}{\\mathbf}%\n"
-_PREAMBLE = r"""\documentclass[a4paper]{article}
-\usepackage{amsmath}
-\IfFileExists{amsfonts.sty}{\usepackage{amsfonts}}{}
-\begin{document}
-"""
+_MOST_TERMS_IN_A_CASE = 9
+_MOST_INTEGRATIONS_SHOWN = 4
+_LONG_COEFFICIENT = 130  # bits; from here on only one term fits a line of normal type
+_AROUND_CASES = 11.0  # points, for the brace; the commas and the gap are measured
 
 
-def write(result: Result, standalone: bool = False) -> Iterator[str]:
-    yield _PREAMBLE + _BLACKBOARD if standalone else _BLACKBOARD
-    yield from _result(result)
+def write(result: Result, page: Page, standalone: bool = False) -> Iterator[str]:
+    if standalone:
+        yield "\\documentclass[a4paper]{article}\n\\usepackage{amsmath,amssymb}\n"
+        if page != Page():
+            sizes = f"textwidth={page.width:.1f}pt,paperwidth={page.width + 144:.1f}pt"
+            yield f"\\usepackage[{sizes}]{{geometry}}\n"
+        yield "\\begin{document}\n"
+    yield from _result(result, page)
     if standalone:
         yield "\\end{document}\n"
 
@@ -39,63 +41,77 @@ def write(result: Result, standalone: bool = False) -> Iterator[str]:
 def for_notebook(result: Value | Cases) -> str:
     """One formula in math mode. A browser scrolls, so nothing is broken."""
     if isinstance(result, Value):
-        return rf"$\displaystyle {result.label.latex} = {Latex().doprint(result.value)}$"
-    rows = [_case(result.form, piece) for piece in result.form.pieces]
+        where = rf",\quad {result.where.latex}" if result.where else ""
+        return rf"$\displaystyle {result.label.latex} = {Latex().doprint(result.value)}{where}$"
+    rows = [_case(result.form, piece, Page()) for piece in result.form.pieces]
     return rf"$\displaystyle {result.label.latex} = {_cases_environment(rows)}$"
 
 
-def _result(result: Result) -> Iterator[str]:
+def _result(result: Result, page: Page) -> Iterator[str]:
     match result:
         case Value():
-            yield from _value(result)
+            yield from page.displays(_value_lines(result, page))
         case Cases(label, form):
-            yield from _cases(label, form)
+            yield from _cases(label, form, page)
         case Integral():
-            yield from _integral(result)
+            yield from _integral(result, page)
         case Table():
-            yield from _table(result)
+            yield from table_displays(result, page)
         case Note(text):
-            yield f"\\par{{\\raggedright\\noindent {escape_latex(text)}\\par}}\n"
+            yield f"\\par{{\\raggedright\\noindent {_breakable(text)}\\par}}\n"
         case Fact(name, text):
-            yield from _result(Note(f"{name}: {text}"))
+            yield from _result(Note(f"{name}: {text}"), page)
         case Equation(_, parts):
-            yield from fitted(parts)
-        case Report(title, sections):
-            is_words = title == Label.words(title.text)
-            heading = escape_latex(title.text) if is_words else f"${title.latex}$"
-            yield f"\\subsection*{{\\raggedright {heading}}}\n"
+            yield from page.displays(page.fitted(parts(page.width)))
+        case Report(title, sections) if title == Label.words(title.text):
+            # Not \subsection*, which amsart runs into a justified paragraph.
+            heading = f"{{\\raggedright\\noindent\\bfseries {_breakable(title.text)}\\par}}"
+            yield f"\\par\\bigskip{heading}\\nopagebreak\n"
             for section in sections.values():
-                yield from _result(section)
+                yield from _result(section, page)
+        case Report(title, sections):  # about one law: displays alone, as its other results are
+            yield from page.displays(page.lines([title.latex]))
+            for section in sections.values():
+                if isinstance(section, Note):
+                    words = Label.words(section.text).latex
+                    words = re.sub(r"\\textasciicircum\{\}(\d+)", r"}^{\1}\\text{", words)
+                    yield from page.displays(page.lines([words]))
+                else:
+                    yield from _result(section, page)
 
 
-def _value(result: Value) -> Iterator[str]:
-    cases = (
-        result.value.args if isinstance(result.value, sympy.Piecewise) else [(result.value, None)]
-    )
-    for formula, condition in cases:
-        parts = [result.label.latex, "=", *formula_parts(formula)]
+def _breakable(text: str) -> str:
+    """TeX would not break a long number or name by itself."""
+    runs = re.findall(r".*?[^\s-]{18}|.+", text, re.S)
+    return r"\allowbreak{}".join(map(escape_latex, runs))
+
+
+def _value_lines(result: Value, page: Page) -> Iterator[str]:
+    is_piecewise = isinstance(result.value, sympy.Piecewise)
+    for formula, condition in result.value.args if is_piecewise else [(result.value, None)]:
+        parts = [result.label.latex, "=", *page.parts(formula)]
         if condition is sympy.true:
             parts.append(r"\quad\text{otherwise}")
         elif condition is not None:
             parts.append(rf"\quad\text{{for }} {Latex().doprint(condition)}")
-        yield from fitted(parts)
+        yield from page.fitted(parts)
     if result.where:
-        yield f"where ${result.where.latex}$.\n"
+        yield from page.lines([r"\text{where }", result.where.latex])
 
 
-def _number_parts(number: fmpq) -> list[str]:
+def _number_parts(number: fmpq, page: Page) -> list[str]:
     whole = _SYNTAX.number(number)
-    return [whole] if width(whole) < PAGE - 20 else ["(", *formula_parts(to_sympy(number)), ")"]
+    return [whole] if width(whole) < page.width else ["(", *page.parts(to_sympy(number)), ")"]
 
 
-def _interval_parts(piece: Piece) -> list[str]:
-    lower = [] if piece.lower is None else [*_number_parts(piece.lower), r"\le"]
-    upper = [] if piece.upper is None else ["<", *_number_parts(piece.upper)]
+def _interval_parts(piece: Piece, page: Page) -> list[str]:
+    lower = [] if piece.lower is None else [*_number_parts(piece.lower, page), r"\le"]
+    upper = [] if piece.upper is None else ["<", *_number_parts(piece.upper, page)]
     return [*lower, "w", *upper]
 
 
-def _case(form: ClosedForm, piece: Piece) -> tuple[str, str]:
-    return "".join(piece_terms(form, piece, _SYNTAX)), " ".join(_interval_parts(piece))
+def _case(form: ClosedForm, piece: Piece, page: Page) -> tuple[str, str]:
+    return "".join(piece_terms(form, piece, _SYNTAX)), " ".join(_interval_parts(piece, page))
 
 
 def _cases_environment(rows: list[tuple[str, str]]) -> str:
@@ -103,125 +119,98 @@ def _cases_environment(rows: list[tuple[str, str]]) -> str:
     return f"\\begin{{cases}}\n{lines}\n\\end{{cases}}"
 
 
-def _as_cases(label: Label, rows: Iterable[tuple[str, str]]) -> str | None:
-    """The paper's layout, if it fits."""
-    rows = list(islice(rows, _MOST_CASES + 1))
-    needed = sum(max(map(width, column)) for column in zip(*rows)) + 32
-    if len(rows) > _MOST_CASES or needed > PAGE:
-        return None
-    cases = _cases_environment(rows)
-    if needed + width(label.latex) <= PAGE:
-        return f"\\begin{{equation*}}\n{label.latex} = {cases}\n\\end{{equation*}}\n"
-    return f"\\begin{{align*}}\n&{label.latex} = \\\\\n&{cases}\n\\end{{align*}}\n"
+def _as_cases(label: Label, rows: Iterable[tuple[str, str]], page: Page) -> list[str]:
+    """The lines of the paper's layout, if it fits."""
+    rows = list(islice(rows, page.rows - 1))
+    if len(rows) == page.rows - 1:
+        return []
+    columns = sum(max(map(width, column)) for column in zip(*rows))
+    needed = columns + width(r"!\quad!") + _AROUND_CASES
+    if needed > page.width:
+        return []
+    if needed + width(f"{label.latex} =") <= page.width:
+        return [f"{label.latex} = {_cases_environment(rows)}"]
+    return [*map(str.strip, page.lines([label.latex, "="])), _cases_environment(rows)]
 
 
-def _cases(label: Label, form: ClosedForm) -> Iterator[str]:
-    if all(len(block.coefficients) < 10 for block in form.blocks):
-        whole = _as_cases(label, (_case(form, piece) for piece in form.pieces))
-        if whole:
-            yield whole
-            return
+def _cases(label: Label, form: ClosedForm, page: Page) -> Iterator[str]:
+    if all(len(block.coefficients) <= _MOST_TERMS_IN_A_CASE for block in form.blocks) and (
+        whole := _as_cases(label, (_case(form, piece, page) for piece in form.pieces), page)
+    ):
+        yield from page.displays(whole)
+        return
     # Name the blocks, and write each out once below.
-    rows = [(_named_blocks(piece), _interval_parts(piece)) for piece in form.pieces]
-    whole = _as_cases(label, ((" ".join(value), " ".join(when)) for value, when in rows))
-    if whole:
-        yield whole
+    rows = [(_named_blocks(piece, page), _interval_parts(piece, page)) for piece in form.pieces]
+    cases = _as_cases(label, ((" ".join(value), " ".join(when)) for value, when in rows), page)
+    one_by_one = (
+        page.fitted([label.latex, "=", *value, r"\quad\text{for }", *when]) for value, when in rows
+    )
+    blocks = chain.from_iterable(
+        _block_lines(number, block, page) for number, block in enumerate(form.blocks, start=1)
+    )
+    first = list(islice(blocks, page.rows))
+    if cases and len(rows) + len(first) < page.rows:
+        yield from page.displays([*cases, *first])
     else:
-        for value, when in rows:
-            yield from fitted([label.latex, "=", *value, r"\quad\text{for }", *when])
-    for number, block in enumerate(form.blocks, start=1):
-        longest = max(coefficient.bit_length() for coefficient in block.coefficients)
-        yield from display(chain([f"B_{{{number}}}(w) ="], _block_parts(block)), longest > 130)
+        yield from page.displays(cases or chain.from_iterable(one_by_one))
+        yield from page.displays(chain(first, blocks))
 
 
-def _named_blocks(piece: Piece) -> list[str]:
+def _named_blocks(piece: Piece, page: Page) -> list[str]:
     if not piece.blocks:
-        return _number_parts(piece.constant)
-    first, last = piece.blocks[0] + 1, piece.blocks[-1] + 1
-    names = [f"B_{{{number}}}(w)" for number in range(first, last + 1)]
-    if len(names) > 3:
-        names = [names[0], r"\dots", names[-1]]
+        return _number_parts(piece.constant, page)
+    ends = piece.blocks if len(piece.blocks) <= 3 else (piece.blocks[0], None, piece.blocks[-1])
+    names = [r"\dots" if index is None else f"B_{{{index + 1}}}(w)" for index in ends]
     return [" - ".join(["1", *names]) if piece.constant else " + ".join(names)]
 
 
-def _block_parts(block: Block) -> Iterator[str]:
+def _block_lines(number: int, block: Block, page: Page) -> Iterator[str]:
     scalar, power = block_front(block, _SYNTAX)
-    if scalar != 1 or not power:
-        yield from _number_parts(scalar)
-    yield power
+    parts: Iterable[str] = [
+        f"B_{{{number}}}(w) =",
+        *(_number_parts(scalar, page) if scalar != 1 or not power else []),
+        power,
+    ]
     if len(block.coefficients) > 1:
-        yield r"\bigl("
-        yield from polynomial_terms(block, _SYNTAX)
-        yield r"\bigr)"
+        parts = chain(parts, [r"\bigl("], polynomial_terms(block, _SYNTAX), [r"\bigr)"])
+    is_long = max(c.bit_length() for c in block.coefficients) > _LONG_COEFFICIENT
+    return page.lines(parts, SCRIPT if is_long else NORMAL)
 
 
-def _integral(result: Integral) -> Iterator[str]:
+def _integral(result: Integral, page: Page) -> Iterator[str]:
     tally, label = result.tally, result.label.latex
     steps, stretch = half_space(tally)
     start, last = to_sympy(tally.values[0]), len(tally) - 1
     bound = to_sympy(stretch) * (result.w - start)
-    t = [f"t_{{{l}}}" for l in range(1, last + 1)]
-    factorials = r" \cdot ".join(f"{weight - 1}!" for weight in tally.weights)
-    weighted = " + ".join(("" if step == 1 else str(step)) + x for step, x in zip(steps[1:], t))
-    region = [", ".join(t) + r" \ge 0", " + ".join(t) + r" \le 1"]
-    region.append(rf"{weighted} \le {Latex().doprint(bound)}")
-    powers = zip([f"(1 - {' - '.join(t)})", *t], tally.weights)
-    parts = [
-        rf"\frac{{{tally.total - 1}!}}{{{factorials}}}",
-        *(x + f"^{{{weight - 1}}}" for x, weight in powers),
+    if last <= _MOST_INTEGRATIONS_SHOWN:
+        t = [f"t_{{{l}}}" for l in range(1, last + 1)]
+        factorials = r" \cdot ".join(f"{weight - 1}!" for weight in tally.weights)
+        terms = (("" if step == 1 else str(step)) + x for step, x in zip(steps[1:], t))
+        region = [", ".join(t) + r" \ge 0", " + ".join(t) + r" \le 1"]
+        region.append(rf"{' + '.join(terms)} \le {Latex().doprint(bound)}")
+        powers = zip([f"(1 - {' - '.join(t)})", *t], tally.weights)
+        parts = [
+            rf"\frac{{{tally.total - 1}!}}{{{factorials}}}",
+            _integral_sign(region),
+            *(x + f"^{{{weight - 1}}}" for x, weight in powers),
+            " ".join(rf"\,d{x}" for x in t),
+        ]
+        if max(map(width, parts)) < page.width:
+            yield from page.displays(page.lines([label, "=", *parts]))
+            return
+    region = [r"t_1, \dots, t_N \ge 0", r"t_1 + \dots + t_N \le 1"]
+    general = [
+        *(label, "=", r"\frac{(n-1)!}{\prod_{l=0}^{N} (n_l-1)!}"),
+        _integral_sign([*region, r"a_1 t_1 + \dots + a_N t_N \le b"]),
+        *(r"t_0^{n_0-1} t_1^{n_1-1} \cdots t_N^{n_N-1}", r"\,dt_1 \cdots dt_N,"),
     ]
-    if last <= 4 and max(map(width, parts + region)) < PAGE - 20:
-        sign = "\\int\\limits_{\\substack{" + r" \\ ".join(region) + "}}"
-        integrand = " ".join([*parts[1:], *(rf"\,d{x}" for x in t)])
-        yield from display([label, "=", parts[0], sign, integrand], small=False)
-        return
-    yield (
-        f"\\begin{{align*}}\n&{label} = \\\\\n"
-        r"&\frac{(n-1)!}{\prod_{l=0}^{N} (n_l-1)!} \int\limits_{\substack{t_1, \dots, t_N \ge 0 \\ "
-        r"t_1 + \dots + t_N \le 1 \\ a_1 t_1 + \dots + a_N t_N \le b}} "
-        r"t_0^{n_0-1} t_1^{n_1-1} \cdots t_N^{n_N-1} \,dt_1 \cdots dt_N,"
-        "\n\\end{align*}\n"
-        rf"where $t_0 = 1 - t_1 - \dots - t_N$, $n = n_0 + \dots + n_N$, $N = {last}$, and"
-        "\n"
-    )
-    yield from fitted(["b =", *formula_parts(bound)])
+    letters = [r"\text{where }", r"t_0 = 1 - t_1 - \dots - t_N,", r"\quad n = n_0 + \dots + n_N,"]
+    letters += [rf"\quad N = {last},", r"\quad b =", *page.parts(bound)]
+    yield from page.displays(chain(page.lines(general), page.fitted(letters)))
     rows = [[to_sympy(l), to_sympy(steps[l]), to_sympy(tally.weights[l])] for l in range(last + 1)]
-    yield from _table(Table(Label("", ""), [Label(x, x) for x in ("l", "a_l", "n_l")], rows))
+    header = [Label(x, x) for x in ("l", "a_l", "n_l")]
+    yield from table_displays(Table(Label("", ""), header, rows), page)
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return Label.words(value).latex
-    if value is None:
-        return r"\text{--}"
-    return value.latex if isinstance(value, Label) else str(Latex().doprint(value))
-
-
-def _table(table: Table) -> Iterator[str]:
-    """Tabulars cannot break, so a large table is cut up, and its long entries stand below it."""
-    grid = [list(map(_cell, row)) for row in (table.header, *table.rows)]
-    long_entries = []
-    for row, cells in zip(table.rows, grid[1:]):
-        for column, value in enumerate(row):
-            if width(cells[column]) > PAGE / 2 - 12 and isinstance(value, sympy.Expr):
-                long_entries.append(value)
-                cells[column] = f"c_{{{len(long_entries)}}}"
-    widths = [max(map(width, column)) + 12 for column in zip(*grid)]
-    groups: list[list[int]] = [[0]]
-    for column in range(1, len(widths)):
-        if len(groups[-1]) > 1 and sum(widths[c] for c in groups[-1]) + widths[column] > PAGE:
-            groups.append([0])
-        groups[-1].append(column)
-    for group in groups:
-        for start in range(1, max(2, len(grid)), _ROWS_A_TABLE):
-            head, *lines = (
-                " & ".join(f"${cells[column]}$" for column in group) + r" \\"
-                for cells in (grid[0], *grid[start : start + _ROWS_A_TABLE])
-            )
-            yield "\\begin{center}\\renewcommand{\\arraystretch}{1.3}\n"
-            if table.label.latex:
-                yield f"${table.label.latex}$\\par\\nopagebreak\\smallskip\n"
-            yield f"\\begin{{tabular}}{{c|{'c' * (len(group) - 1)}}}\n{head} \\hline\n"
-            yield "".join(line + "\n" for line in lines) + "\\end{tabular}\n\\end{center}\n"
-    for number, value in enumerate(long_entries, start=1):
-        yield from fitted([f"c_{{{number}}} =", *formula_parts(value)])
+def _integral_sign(region: list[str]) -> str:
+    return "\\int\\limits_{\\substack{" + r" \\ ".join(region) + "}}"

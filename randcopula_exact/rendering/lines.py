@@ -1,73 +1,108 @@
-"""Breaking LaTeX formulas into lines that fit a page, with amsmath alone.
+"""Breaking LaTeX formulas into lines and displays that fit a page.
 
-Widths are estimates in points, for 10 pt type. The page is the article class's text block, 345 pt,
-which is narrower than any usual choice for A4.
+Only what MathJax knows too is used, and nothing stands outside a display. So small type is
+\\scriptstyle, and a long formula is several displays, between which a page can break.
 """
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from dataclasses import dataclass
+from itertools import chain, islice
 
 import sympy
+from flint import fmpq
 
+from ..exact.decimals import float_parts
+from ..exact.errors import RandCopulaError, excerpt, quoted
 from ..exact.printers import Latex
+from ..exact.reading import Number, rational
+from .widths import DIGIT, NORMAL, OPERATORS, RELATIONS, SCRIPT, TOKEN, width
 
-PAGE = 338
-SMALL_PAGE = 399  # the same in \footnotesize
-_ROWS_A_DISPLAY = 200  # TeX holds a whole display in memory
-
-_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\d+|.", re.DOTALL)
-_INVISIBLE = {r"\left", r"\right", r"\bigl", r"\bigr", r"\mathbb", r"\widehat", r"\mathrm", " "}
-_INVISIBLE |= {r"\text", r"\operatorname", r"\displaystyle"}
-_WIDTHS = {"+": 12.3, "-": 12.3, "=": 13.4, "<": 13.4, ">": 13.4, "(": 4.7, ")": 4.7, "!": 3}
-_WIDTHS |= {",": 4.5, "[": 3, "]": 3, "w": 7.5, r"\le": 13.4, r"\quad": 10, r"\qquad": 20}
-_WIDTHS |= {r"\,": 1.7, r"\min": 19, r"\max": 21, r"\bmod": 26, r"\sum": 16, r"\ell": 4.2}
-_WIDTHS |= {r"\times": 12.3}
+_POINTS_IN = {"pt": fmpq(1), "in": fmpq(7227, 100), "cm": fmpq(7227, 254), "mm": fmpq(7227, 2540)}
+_NARROWEST, _WIDEST = 150, 5000
+_ROWS_A_BATCH = 10  # of a formula that takes several displays; a slide holds that many
+_BRACKETS_AND_SIGN = 42  # the room that a broken formula's part must leave for them
+_BREAK_BEFORE = OPERATORS | RELATIONS | {r"\text", r"\int", r"\prod", r"\sum"}
+_WORDS = re.compile(r"\\text\{(?:\\.|[^\\{}]|\{[^ {}]*\})*\}")
+_LONG_NUMBER = re.compile(r"((?:[-+] ?)?\d[\d.]{11,})")
 
 
-def width(latex: str) -> float:
-    if len(latex) > 3000:
-        return 3.0 * len(latex)
-    return _group_width(iter(_TOKEN.findall(latex)))
+@dataclass(frozen=True)
+class Page:
+    """By default amsart's text block, which of the usual ones leaves the least room at 12 pt."""
+
+    width: float = 360.0
+    rows: int = 24  # the most that one display may have
+
+    @staticmethod
+    def read(width: Number | None) -> "Page":
+        """From points, or a length such as "8cm". Such a page may be a slide, and so is low."""
+        if width is None:
+            return Page()
+        text = width.strip().lower() if isinstance(width, str) else ""
+        unit = text[-2:] if text[-2:] in _POINTS_IN else ""
+        try:
+            points = rational(text.removesuffix(unit) or width) * _POINTS_IN[unit or "pt"]
+        except RandCopulaError:
+            raise RandCopulaError(
+                f"the width {quoted(width)} is not a length; give points, or one such as 229pt, "
+                "8cm, 80mm or 3in (\\the\\linewidth prints your document's)"
+            ) from None
+        if not _NARROWEST <= points <= _WIDEST:
+            raise RandCopulaError(
+                f"the width {excerpt(width)} is out of range; give one from {_NARROWEST}pt to "
+                f"{_WIDEST}pt, such as 229pt or 8cm"
+            )
+        return Page(float(points), rows=_ROWS_A_BATCH)
+
+    def parts(self, expression: sympy.Expr) -> Iterator[str]:
+        """The formula as strings, between any two of which a line may break."""
+        return _formula_parts(expression, self.width - _BRACKETS_AND_SIGN)
+
+    def lines(self, parts: Iterable[str], size: float = NORMAL) -> Iterator[str]:
+        """A number that is longer than a line goes on after a backslash."""
+        start = "" if size == NORMAL else r"\scriptstyle"
+        line, used = "", 0.0
+        for piece in chain.from_iterable(_fitting(part, self.width, size) for part in parts):
+            # Most lines of a long result are the middle of a number, and need no measuring.
+            needed = self.width if piece.endswith(r"\backslash") else width(piece, size)
+            if line and used + needed > self.width:
+                yield start + line
+                line, used = "", 0.0
+            line, used = f"{line} {piece}", used + needed
+        yield start + line
+
+    def fitted(self, parts: Iterable[str]) -> Iterator[str]:
+        """Lines, in small type if a number is too long for one."""
+        parts = list(parts)
+        longest = max(map(len, _LONG_NUMBER.findall(" ".join(parts))), default=0)
+        return self.lines(parts, SCRIPT if DIGIT * longest > self.width else NORMAL)
+
+    def displays(self, lines: Iterable[str]) -> Iterator[str]:
+        """One, if the lines fit in one."""
+        rest = iter(lines)
+        batch = list(islice(rest, self.rows + 1))
+        if len(batch) == 1:
+            yield f"\\begin{{equation*}}\n{batch[0].strip()}\n\\end{{equation*}}\n"
+            return
+        rest, count = chain(batch, rest), self.rows if len(batch) <= self.rows else _ROWS_A_BATCH
+        while batch := list(islice(rest, count)):
+            ends = (r"\\[-3pt]" if x.startswith(r"\scriptstyle") else r"\\" for x in batch[:-1])
+            body = "".join(f"&{line} {end}\n" for line, end in zip(batch, ends))
+            yield f"\\begin{{align*}}\n{body}&{batch[-1]}\n\\end{{align*}}\n"
 
 
-def _group_width(tokens: Iterator[str]) -> float:
-    total = 0.0
-    for token in tokens:
-        if token == "}":
-            break
-        total += _token_width(token, tokens)
-    return total
-
-
-def _token_width(token: str, tokens: Iterator[str]) -> float:
-    def argument() -> float:
-        return _token_width(next(tokens, ""), tokens)
-
-    if token == "{":
-        return _group_width(tokens)
-    if token in ("^", "_"):
-        return 0.8 * argument() + 0.5
-    if token in (r"\frac", r"\tfrac", r"\binom"):
-        scale = 0.8 if token == r"\tfrac" else 1.0
-        return scale * max(argument(), argument()) + (15 if token == r"\binom" else 2.4)
-    if token.isdigit():
-        return 5.0 * len(token)
-    return 0 if token in _INVISIBLE else _WIDTHS.get(token, 8 if token.isupper() else 6)
-
-
-def formula_parts(expression: sympy.Expr, room: float = PAGE - 36) -> Iterator[str]:
-    """The formula as strings, between any two of which a line may break."""
+def _formula_parts(expression: sympy.Expr, room: float) -> Iterator[str]:
     whole = Latex().doprint(expression)
     if width(whole) <= room:
         yield whole
     elif expression.is_Float:
-        mantissa, _, exponent = str(expression).partition("e")
+        mantissa, exponent = float_parts(expression)
         yield mantissa
-        if len(exponent) > 60:  # a superscript cannot be broken
-            yield from (r"\cdot 10^{E}, \quad E =", exponent.lstrip("+"))
+        if width(exponent, SCRIPT) > room:  # a superscript cannot be broken
+            yield from (r"\cdot 10^{E}, \quad E =", exponent)
         elif exponent:
-            yield rf"\cdot 10^{{{exponent.lstrip('+')}}}"
+            yield rf"\cdot 10^{{{exponent}}}"
     elif expression.is_Add:
         for position, term in enumerate(expression.as_ordered_terms()):
             negative = term.could_extract_minus_sign()
@@ -82,9 +117,9 @@ def formula_parts(expression: sympy.Expr, room: float = PAGE - 36) -> Iterator[s
         yield from _product_parts(expression, room)
     elif expression.is_Pow:
         exponent = Latex().doprint(expression.exp).replace(r"\frac", r"\tfrac")
-        yield from (r"\bigl(", *formula_parts(expression.base, room), rf"\bigr)^{{{exponent}}}")
-    else:
-        yield whole
+        yield from (r"\bigl(", *_formula_parts(expression.base, room), rf"\bigr)^{{{exponent}}}")
+    else:  # fixed brackets, since \left and \right cannot be on two lines
+        yield re.sub(r"\\(?:left|right)(?![a-z])", "", whole)
 
 
 def _product_parts(expression: sympy.Expr, room: float) -> Iterator[str]:
@@ -103,11 +138,11 @@ def _product_parts(expression: sympy.Expr, room: float) -> Iterator[str]:
         start, *rest = _bracketed(factor, room)
         yield from (r"\times " + start, *rest)
     if bottom != 1:
-        yield from (r"\,\big/\,\bigl(", *formula_parts(bottom, room), r"\bigr)")
+        yield from (r"\,\big/\,\bigl(", *_formula_parts(bottom, room), r"\bigr)")
 
 
 def _bracketed(expression: sympy.Expr, room: float) -> list[str]:
-    parts = list(formula_parts(expression, room))
+    parts = list(_formula_parts(expression, room))
     negative = expression.is_Number and expression < 0
     if expression.is_Add or negative:
         parts[0] = r"\bigl(" + parts[0]
@@ -115,44 +150,41 @@ def _bracketed(expression: sympy.Expr, room: float) -> list[str]:
     return parts
 
 
-def display(parts: Iterable[str], small: bool) -> Iterator[str]:
-    """A display that may run over pages. A number longer than a line goes on after a backslash."""
-    rows = _rows(parts, SMALL_PAGE if small else PAGE)
-    yield r"\begingroup\allowdisplaybreaks" + ("\\footnotesize\n" if small else "\n")
-    while batch := list(islice(rows, _ROWS_A_DISPLAY)):
-        yield "\\begin{align*}\n&" + " \\\\\n&".join(batch) + "\n\\end{align*}\n"
-    yield "\\endgroup\n"
-
-
-def fitted(parts: Iterable[str]) -> Iterator[str]:
-    """The parts on one line if they fit, and broken otherwise."""
-    parts = list(parts)
-    widths = list(map(width, parts))
-    if sum(widths) <= PAGE:
-        yield "\\begin{equation*}\n" + " ".join(parts) + "\n\\end{equation*}\n"
-    else:
-        yield from display(parts, small=max(widths) > PAGE)
-
-
-def _rows(parts: Iterable[str], room: float) -> Iterator[str]:
-    row, used = "", 0.0
-    for part in parts:
-        pieces = _cut_numbers(part, int(room) // 5 - 3) if width(part) > room else [part]
-        for piece in pieces:
-            needed = width(piece)
-            if row and (used + needed > room or row.endswith(r"\backslash")):
-                yield row
-                row, used = "", 0.0
-            row, used = f"{row} {piece}", used + needed
-    yield row
-
-
-def _cut_numbers(part: str, digits: int) -> Iterator[str]:
-    """A sign stays with its number."""
-    for index, piece in enumerate(re.split(r"((?:[-+] ?)?\d{40,})", part)):
-        if index % 2 == 0:
-            yield from filter(str.strip, [piece])
+def _fitting(part: str, room: float, size: float) -> Iterator[str]:
+    """The part, cut where it must be: at its outermost operators, and then inside its numbers."""
+    if width(part, size) <= room:
+        yield part
+        return
+    digits = int(room / (DIGIT * size)) - 4
+    for clause in _clauses(part):
+        if width(clause, size) <= room:
+            yield clause
             continue
-        for start in range(0, len(piece), digits):
-            last = start + digits >= len(piece)
-            yield piece[start : start + digits] + ("" if last else r"\backslash")
+        # A sign stays with its number. A number inside braces cannot be cut.
+        depth, held = 0, ""
+        for index, piece in enumerate(_LONG_NUMBER.split(clause)):
+            if index % 2 == 0 or depth:
+                depth, held = depth + piece.count("{") - piece.count("}"), held + piece
+                continue
+            yield from filter(str.strip, [held])
+            held = ""
+            for start in range(0, len(piece), digits):
+                last = start + digits >= len(piece)
+                yield piece[start : start + digits] + ("" if last else r"\backslash")
+        yield from filter(str.strip, [held])
+
+
+def _clauses(part: str) -> Iterator[str]:
+    """Cut between words, before operators and relations, and after commas; never in a group."""
+    part = _WORDS.sub(lambda text: text[0].replace(" ", r" }\text{"), part)
+    clause, depth = "", 0
+    for token in TOKEN.findall(part):
+        if depth == 0 and clause.strip() and token in _BREAK_BEFORE:
+            yield clause
+            clause = ""
+        clause += token
+        depth += (token in ("{", r"\left")) - (token in ("}", r"\right"))
+        if depth == 0 and token == ",":
+            yield clause
+            clause = ""
+    yield clause

@@ -1,44 +1,15 @@
 """The paper's notation for the left-hand sides, in text and in LaTeX."""
 
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
 
-from ..exact.errors import excerpt, visible
+from ..exact.errors import excerpt
 from ..exact.printable import characters
 from ..exact.printers import Latex, Text
 from ..symbolic.formulas import Coordinate
-
-_SPECIAL = {
-    **{character: "\\" + character for character in "#$%&_{}"},
-    **{character: "{" + character + "}" for character in "[]*"},  # harmless after a \\
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "`": "{}`",
-    "ß": r"\ss{}",
-}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030c\u0327", "`'^~.\"rvc"))
-
-
-def escape_latex(text: str) -> str:
-    """Text that pdflatex prints with no package. Letters it lacks appear as their code points."""
-
-    def escape(character: str) -> str:
-        if character.isascii():
-            return _SPECIAL.get(character, character)
-        base, *marks = list(unicodedata.normalize("NFD", character))
-        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-        return _SPECIAL.get(character, f"(U+{ord(character):04X})")
-
-    return "".join(map(escape, visible(unicodedata.normalize("NFC", text))))
+from .escaping import escape_latex
 
 
 @dataclass(frozen=True)
@@ -106,15 +77,21 @@ def at_point(model: Label, u: sympy.Expr, v: sympy.Expr) -> Label:
     return Label.fill("@(@, @)", "@(@,@)", model, Label.of(u), Label.of(v))
 
 
+Definitions = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+
+
 def offsets_defined(
     k: sympy.Expr, coordinates: Iterable[Coordinate], formula: sympy.Expr
-) -> Label | None:
-    """What the offsets in a formula stand for."""
-    used = [c for c in coordinates if c.offset.is_Symbol and formula.has(c.offset)]
-    parts = [Label.of(part) for c in used for part in (c.offset, k * c.value, k * c.value)]
-    text = ", ".join(["@ = @ - floor(@)"] * len(used))
-    latex = r",\ ".join([r"@ = @ - \lfloor @ \rfloor"] * len(used))
-    return Label.fill(text, latex, *parts) if used else None
+) -> Definitions:
+    """Each offset that the formula uses, with k times its coordinate."""
+    used = (c for c in coordinates if c.offset.is_Symbol and formula.has(c.offset))
+    return tuple((c.offset, k * c.value) for c in used)
+
+
+def definitions_label(offsets: Definitions) -> Label:
+    parts = [Label.of(part) for symbol, x in offsets for part in (symbol, x, x)]
+    text = ", ".join(["@ = @ - floor(@)"] * len(offsets))
+    return Label.fill(text, r",\ ".join([r"@ = @ - \lfloor @ \rfloor"] * len(offsets)), *parts)
 
 
 def measure_label(name: str) -> Label:

@@ -49,7 +49,9 @@ def _plain(result: Result) -> Any:
         case Table(_, header, rows):
             return [{name.text: _cell(value) for name, value in zip(header, row)} for row in rows]
         case Report(_, sections):
-            return {key: _plain(section) for key, section in sections.items()}
+            wheres = [x.where for x in sections.values() if isinstance(x, Value) and x.where]
+            plain = {key: _plain(section) for key, section in sections.items()}
+            return plain | ({"where": wheres[-1].text} if wheres else {})
         case Cases(_, form):
             blocks = [
                 {
@@ -89,7 +91,10 @@ def write_csv(result: Result) -> Iterator[str]:
 
 def _flattened(result: Result, name: str) -> Iterator[tuple[str, Any]]:
     match result:
-        case Value(_, value) | Note(value) | Fact(_, value) | Equation(value):
+        case Value(_, value):
+            yield name, value
+            yield from ((str(symbol), x) for symbol, x in result.definitions().items())
+        case Note(value) | Fact(_, value) | Equation(value):
             yield name, value
         case Table(_, header, rows):
             for first, *others in rows:

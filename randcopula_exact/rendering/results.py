@@ -1,6 +1,6 @@
 """What can be printed, apart from how."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -8,14 +8,21 @@ import sympy
 
 from ..counting.tally import Tally
 from ..spline.blocks import ClosedForm
-from .notation import Label
+from .notation import Definitions, Label, definitions_label
 
 
 @dataclass(frozen=True)
 class Value:
     label: Label
     value: sympy.Expr
-    where: Label | None = None  # defines letters that the value uses
+    offsets: Definitions = ()  # letters that the value uses: each is a fractional part
+
+    @property
+    def where(self) -> Label | None:
+        return definitions_label(self.offsets) if self.offsets else None
+
+    def definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
+        return {symbol: x - sympy.floor(x) for symbol, x in self.offsets}
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class Fact:
 @dataclass(frozen=True)
 class Equation:
     text: str
-    latex: Sequence[str]  # a line may break between any two
+    latex: Callable[[float], Sequence[str]]  # for a line's width: parts that each fit one
 
 
 @dataclass(frozen=True)

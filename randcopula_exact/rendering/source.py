@@ -1,6 +1,5 @@
 """Results as source code for SymPy and for Mathematica."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +10,7 @@ from ..exact import printers
 from ..exact.progress import track
 from ..spline.blocks import Block, ClosedForm, Piece
 from ..spline.integral import truncated_simplex_integral
+from .escaping import mathematica_string, python_string
 from .notation import Label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 
@@ -22,15 +22,17 @@ class Syntax:
     number: Callable[[fmpq], str]
     times: str
     power: str  # a template for base and exponent
+    integer: Callable[[Any], str] = str
+    long_sum: str = ""  # the function that adds many terms, if the operator cannot
 
 
 def linear_factor(block: Block, syntax: Syntax) -> str:
-    slope = "w" if abs(block.slope) == 1 else f"{abs(block.slope)}{syntax.times}w"
+    slope = "w" if abs(block.slope) == 1 else f"{syntax.integer(abs(block.slope))}{syntax.times}w"
     if block.intercept == 0:
         return "w" if block.slope == 1 else f"({'-' if block.slope < 0 else ''}{slope})"
     if block.slope < 0:
-        return f"({block.intercept} - {slope})"
-    return f"({slope} {'-' if block.intercept < 0 else '+'} {abs(block.intercept)})"
+        return f"({syntax.integer(block.intercept)} - {slope})"
+    return f"({slope} {'-' if block.intercept < 0 else '+'} {syntax.integer(abs(block.intercept))})"
 
 
 def block_front(block: Block, syntax: Syntax) -> tuple[fmpq, str]:
@@ -42,34 +44,47 @@ def block_front(block: Block, syntax: Syntax) -> tuple[fmpq, str]:
 def polynomial_terms(block: Block, syntax: Syntax) -> Iterator[str]:
     """Highest power first, each with its sign."""
     variable = "w" if block.in_powers_of_w else linear_factor(block, syntax)
-    first = True
     count = len(block.coefficients)
+    is_listed, first = _is_listed(count, syntax), True
     for degree in track(reversed(range(count)), "writing", count):
         if coefficient := block.coefficients[degree]:
-            sign = ("-" if first else " - ") if coefficient < 0 else ("" if first else " + ")
-            yield sign + _product(str(abs(coefficient)), _power(variable, degree, syntax), syntax)
+            number, power = syntax.integer(abs(coefficient)), _power(variable, degree, syntax)
+            yield _sign(coefficient < 0, first, is_listed) + _product(number, power, syntax)
             first = False
 
 
 def piece_terms(form: ClosedForm, piece: Piece, syntax: Syntax) -> Iterator[str]:
+    is_listed = _is_listed(len(piece.blocks), syntax)
+    if is_listed:
+        yield f"{syntax.long_sum}("
     if piece.constant or not piece.blocks:
         yield syntax.number(piece.constant)
     for index in piece.blocks:
         block = form.blocks[index]
         scalar, power = block_front(block, syntax)
         negative = (scalar < 0) != bool(piece.constant)
-        if piece.constant or index != piece.blocks[0]:
-            yield " - " if negative else " + "
-        elif negative:
-            yield "-"
+        yield _sign(negative, not piece.constant and index == piece.blocks[0], is_listed)
         front = _product(syntax.number(abs(scalar)), power, syntax)
         if len(block.coefficients) == 1:
             is_alone = front == linear_factor(block, syntax) and len(piece.blocks) == 1
             yield front.strip("()") if is_alone and scalar == 1 and not negative else front
         else:
-            yield _product(front, "(", syntax)
+            function = syntax.long_sum * _is_listed(len(block.coefficients), syntax)
+            yield _product(front, f"{function}(", syntax)
             yield from polynomial_terms(block, syntax)
             yield ")"
+    if is_listed:
+        yield ")"
+
+
+def _is_listed(terms: int, syntax: Syntax) -> bool:
+    return bool(syntax.long_sum) and terms > printers.MOST_OPERANDS
+
+
+def _sign(negative: bool, first: bool, is_listed: bool) -> str:
+    if first or is_listed:
+        return ", " * (not first) + "-" * negative
+    return " - " if negative else " + "
 
 
 def _power(base: str, exponent: int, syntax: Syntax) -> str:
@@ -90,17 +105,20 @@ class Language:
     mapping: tuple[str, str]
     arrow: str
     nothing: str
+    string: Callable[[str], str]
 
 
 SYMPY = Language(
-    Syntax(printers.fraction_source, "*", "%s**%d"),
+    Syntax(printers.fraction_source, "*", "%s**%d", printers.fraction_source, "Add"),
     lambda expression: printers.Source().doprint(expression),
     *(("Piecewise(", ")"), ("(", ")"), ("[", "]"), ("{", "}"), ": ", "None"),
+    python_string,
 )
 MATHEMATICA = Language(
     Syntax(str, "*", "%s^%d"),
     lambda expression: printers.Mathematica().doprint(expression),
     *(("Piecewise[{", "}]"), ("{", "}"), ("{", "}"), ("<|", "|>"), " -> ", "Indeterminate"),
+    mathematica_string,
 )
 
 
@@ -112,7 +130,7 @@ def write(result: Result, language: Language) -> Iterator[str]:
 def _result(result: Result, language: Language) -> Iterator[str]:
     def cell(value: Any) -> list[str]:
         if isinstance(value, str | Label):
-            return [json.dumps(value.text if isinstance(value, Label) else value)]
+            return [language.string(value.text if isinstance(value, Label) else value)]
         return [language.nothing if value is None else language.expression(value)]
 
     def case(form: ClosedForm, piece: Piece) -> Iterator[str]:
@@ -120,12 +138,12 @@ def _result(result: Result, language: Language) -> Iterator[str]:
         return _listed([piece_terms(form, piece, language.syntax), [below]], language.pair)
 
     def section(key: str, part: Result) -> Iterator[str]:
-        yield json.dumps(key) + language.arrow
+        yield language.string(key) + language.arrow
         yield from _result(part, language)
 
     match result:
-        case Value(_, value):
-            yield from cell(value)
+        case Value(_, value, offsets):  # source has no "where"
+            yield from cell(value.xreplace(result.definitions()) if offsets else value)
         case Note(text) | Fact(_, text) | Equation(text):
             yield from cell(text)
         case Integral(_, tally, w):

@@ -45,7 +45,7 @@ def interval_text(piece: Piece) -> str:
 def write(result: Result, labelled: bool = False) -> Iterator[str]:
     """A lone value stands bare, so that a script can read it."""
     match result:
-        case Value(label, value, where):
+        case Value(label, value):
             if isinstance(value, sympy.Piecewise):
                 yield f"{cell_text(label)} =\n"
                 for formula, condition in value.args:
@@ -53,8 +53,8 @@ def write(result: Result, labelled: bool = False) -> Iterator[str]:
                     yield f"  {when}:  {cell_text(formula)}\n"
             else:
                 yield (f"{cell_text(label)} = " if labelled else "") + cell_text(value) + "\n"
-            if where:
-                yield f"  where {where.text}\n"
+            if result.where:
+                yield f"  where {result.where.text}\n"
         case Integral(label, tally, w):
             yield from write(Value(label, truncated_simplex_integral(tally, w)), labelled)
         case Cases(label, form):

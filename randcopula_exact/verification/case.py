@@ -73,7 +73,7 @@ class Case:
     def is_negative(self, x: Ratio) -> bool:
         if (constant := x.constant()) is not None:
             return constant < 0
-        if not any(x.top.degrees()[2:]) and not any(x.bottom.degrees()[2:]):
+        if depends_on_k_alone(x):
             return self._sign_for_large_k(x.top * x.bottom) < 0
         at_least_zero = as_inequality(x)
         if at_least_zero is None:
@@ -101,14 +101,15 @@ class Case:
                 sign *= self._weak_sign_of_factor(factor) if power % 2 else 1
         return sign
 
-    def note_divisor(self, x: Ratio) -> None:
-        """A k at which x vanishes at every point must be examined by itself."""
+    def note_divisor(self, x: Ratio) -> bool:
+        """Whether x varies at one k. A k at which it is 0 everywhere is examined by itself."""
         if x.constant() is not None:
-            return
+            return False
         size_part = _size_part(x.top)
         self._sign_for_large_k(size_part)
         if _has_spares(x.top / x.top.term_content()):
             raise Unsupported
+        return not depends_on_k_alone(x.lift(x.top))
 
     def narrowed(self) -> list["Case"]:
         """Smaller cases that make up this one, if an inequality leaves no room, or very little."""
@@ -204,6 +205,10 @@ def as_inequality(x: Ratio) -> Inequality | None:
         else:
             return None
     return Inequality(tuple(coefficients), constant)
+
+
+def depends_on_k_alone(x: Ratio) -> bool:
+    return not any(degree > 0 for part in (x.top, x.bottom) for degree in part.degrees()[2:])
 
 
 def is_integer_form(x: Ratio) -> bool:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from .case import Effort
-from .prover import Claim, Prover
-from .syntax import Node, parse
+from .claim import Claim
+from .prover import Prover
+from .syntax import parse
+from .tree import Node
 from .verdicts import decide, refuted
 from .vocabulary import TERMS
 

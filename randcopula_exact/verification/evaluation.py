@@ -4,7 +4,7 @@ A factorial becomes a spare variable times a polynomial. A random value is a spa
 expectation replaces its powers by moments. With numbers for the unknowns, the result is a number.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import reduce
 
@@ -23,8 +23,9 @@ from .case import (
     constant_term,
     is_integer_form,
 )
-from .random_values import RandomValue, mixed_moment, position
-from .syntax import MODELS, Node
+from .random_values import OutsideDomain, RandomValue, mixed_moment, position
+from .syntax import MODELS
+from .tree import Node
 
 # Each coordinate, with its index and its offset.
 COORDINATES = {"u": ("i", "t"), "v": ("j", "s"), "u2": ("i2", "t2"), "v2": ("j2", "s2")}
@@ -48,6 +49,26 @@ class Evaluator:
         self._functions = functions
         self._spares: dict[object, Ratio] = {}
         self._factorial_bases: dict[Ratio, tuple[Ratio, Ratio]] = {}
+        self._places: dict[int, RandomValue] = {}  # by the id of a model's node
+        self.has_a_divisor_that_varies = False  # from point to point, so that it may be 0 at some
+        self.taken_for_mesh_points: list[Node] = []  # arguments of X and Y that may not be
+
+    def place(self, models: Iterable[Node]) -> None:
+        """Raises OutsideDomain if the case is not the claim's, whatever else is in the claim."""
+        self._places = {id(model): self._random_value(model) for model in models}
+
+    def _random_value(self, model: Node) -> RandomValue:
+        if id(model) in self._places:
+            return self._places[id(model)]
+        anywhere, positions = model.name.endswith("hat"), []
+        for argument in model.arguments:
+            try:
+                positions.append(position(self.case, self.value(argument), anywhere, self._spare))
+            except Undefined:
+                raise OutsideDomain from None
+            if not (anywhere or is_integer_form(positions[-1][0])):
+                self.taken_for_mesh_points.append(argument)
+        return RandomValue(model.name.startswith("Y"), *positions)
 
     def value(self, node: Node) -> Ratio:
         try:
@@ -68,7 +89,11 @@ class Evaluator:
             return (values[index] + values[offset]) / self.k
         if not node.arguments:
             return values["l"] / self.k if name == "w" else values[name]
+        if name in MODELS:
+            return self._spare(self._random_value(node))
         match name:
+            case "negated":
+                return -self._extended_value(node.arguments[0])
             case "*":
                 return self._product(node.arguments)
             case "over":
@@ -84,8 +109,6 @@ class Evaluator:
         match name:
             case "+":
                 return reduce(lambda a, b: self._charged(a + b), arguments)
-            case "negated":
-                return -first
             case "abs":
                 return first * self.case.weak_sign(first)
             case "min" | "max":
@@ -102,11 +125,6 @@ class Evaluator:
             case "Var" | "Cov":
                 means = self._expectation(first) * self._expectation(last)
                 return self._expectation(first * last) - means
-        if name in MODELS:
-            row, column = (
-                position(self.case, x, name.endswith("hat"), self._spare) for x in arguments
-            )
-            return self._spare(RandomValue(name.startswith("Y"), row, column))
         return self._functions[name](self, *arguments)
 
     def _charged(self, x: Ratio) -> Ratio:
@@ -127,19 +145,20 @@ class Evaluator:
             except _Infinite:
                 infinite = True
         if infinite:
-            raise _Infinite if product else Undefined
+            self.inverse(product)  # 0 times infinity is undefined
+            raise _Infinite
         return product
 
     def _reciprocal(self, node: Node) -> Ratio:
         try:
-            return self._inverse(self._extended_value(node))
+            return self.inverse(self._extended_value(node))
         except _Infinite:
             return ZERO
 
-    def _inverse(self, x: Ratio) -> Ratio:
+    def inverse(self, x: Ratio) -> Ratio:
         if not x:
             raise Undefined
-        self.case.note_divisor(x)
+        self.has_a_divisor_that_varies |= self.case.note_divisor(x)
         return ONE / x
 
     def _power(self, base_node: Node, exponent_node: Node) -> Ratio:
@@ -161,7 +180,7 @@ class Evaluator:
             )
         if exponent < 0 and self._random_values_in(base):
             raise RandCopulaError("a random value has a negative power; use positive ones")
-        power, base = ONE, self._inverse(base) if exponent < 0 else base
+        power, base = ONE, self.inverse(base) if exponent < 0 else base
         for bit in bin(count)[2:]:
             power = self._charged(power * power * base if bit == "1" else power * power)
         return power
@@ -239,9 +258,8 @@ class Evaluator:
         return ONE.lift(levels.level_size(k, i, j, l, self.factorial, self.binomial))
 
     def _probability(self, model: Node, value: Node) -> Ratio:
-        (i, _), (j, _) = (
-            position(self.case, self.value(x), False, self._spare) for x in model.arguments
-        )
+        place = self._random_value(model)
+        (i, _), (j, _) = place.row, place.column
         l = self.k * self.value(value)
         if l.constant() is not None and not is_integer_form(l):
             return ZERO

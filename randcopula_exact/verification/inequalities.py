@@ -4,10 +4,12 @@
 only leaves the prover with a case too many.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
+
+from flint import fmpq
 
 INTEGERS = ("k", "i", "j", "l", "i2", "j2")
 OFFSETS = ("t", "s", "t2", "s2")
@@ -56,11 +58,52 @@ def contradictory(inequalities: Iterable[Inequality]) -> bool:
 def _contradictory(rows: frozenset[Inequality]) -> bool:
     if any(row.constant < 0 for row in rows if not any(row.coefficients)):
         return True
+    x = _last_unknown(rows)
+    return x is not None and len(rows) <= _MOST_ROWS and _contradictory(_eliminated(rows, x))
+
+
+class Range(NamedTuple):
+    low: fmpq
+    high: fmpq
+
+
+def solution(
+    inequalities: Iterable[Inequality], pick: Callable[[int, Range], fmpq]
+) -> list[fmpq] | None:
+    """Values that satisfy them, if `pick`, given each unknown's place and range, leads to some.
+
+    Every unknown that occurs must be bounded. Only an offset's range may be open.
+    """
+    rows = frozenset(map(_tightened, inequalities))
+    x = _last_unknown(rows)
+    if x is None:
+        return None if _contradictory(rows) else [fmpq(0)] * len(UNKNOWNS)
+    values = solution(_eliminated(rows, x), pick) if len(rows) <= _MOST_ROWS else None
+    if values is None:
+        return None
+
+    def rest(row: Inequality) -> fmpq:
+        return sum((c * value for c, value in zip(row.coefficients, values)), fmpq(row.constant))
+
+    ends = [(-rest(r) / r.coefficients[x], r.coefficients[x]) for r in rows if r.coefficients[x]]
+    low, high = max(end for end, c in ends if c > 0), min(end for end, c in ends if c < 0)
+    if x < len(INTEGERS):
+        low, high = fmpq(low.ceil()), fmpq(high.floor())
+    values[x] = pick(x, Range(low, high))
+    return (
+        values
+        if all(rest(row) > 0 or (rest(row) == 0 and not row.strict) for row in rows)
+        else None
+    )
+
+
+def _last_unknown(rows: frozenset[Inequality]) -> int | None:
+    """The offsets go first, so that what is left can be tightened."""
     columns = zip(*(row.coefficients for row in rows))
-    used = [x for x, column in enumerate(columns) if any(column)]
-    if not used or len(rows) > _MOST_ROWS:
-        return False
-    x = used[-1]  # the offsets go first, so that what is left can be tightened
+    return max((x for x, column in enumerate(columns) if any(column)), default=None)
+
+
+def _eliminated(rows: frozenset[Inequality], x: int) -> frozenset[Inequality]:
     left = [row for row in rows if not row.coefficients[x]]
     for lower in (row for row in rows if row.coefficients[x] > 0):
         for upper in (row for row in rows if row.coefficients[x] < 0):
@@ -71,4 +114,4 @@ def _contradictory(rows: frozenset[Inequality]) -> bool:
     strongest: dict[tuple[int, ...], Inequality] = {}
     for row in sorted(left, key=lambda row: (row.constant, not row.strict)):
         strongest.setdefault(row.coefficients, row)
-    return _contradictory(frozenset(strongest.values()))
+    return frozenset(strongest.values())

@@ -1,75 +1,29 @@
-"""Deciding an equation: a proof by cases for all large k, then the small k one by one."""
+"""Deciding an equation: a proof by cases for all large k, then the small k one by one.
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+One rule holds at every k. The points at which each model is defined are the claim's. The sides must
+agree at those where both are defined, and if there are points, at least one must be such.
+"""
+
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from itertools import chain
 from math import factorial
 
 from flint import fmpq
 
 from ..exact.errors import TooLargeError
 from ..symbolic.ratio import Ratio
-from .case import (
-    FIRST_LARGE_K,
-    ONE,
-    VARIABLES,
-    ZERO,
-    Case,
-    Effort,
-    Split,
-    Unsupported,
-    as_inequality,
-)
+from .case import FIRST_LARGE_K, Case, Effort, Split, Unsupported, is_integer_form
+from .claim import Claim
 from .evaluation import COORDINATES, Evaluator, Undefined
 from .inequalities import OFFSETS, UNKNOWNS
 from .random_values import OutsideDomain
-from .syntax import EXPECTATIONS, MODELS, Node
+from .tree import Node
+from .witnesses import families_in, points_in
 
-_AT_THE_CELL = {"L", "Class", "Cond"}  # the catalogue writes these without their i and j
 SAMPLE_OFFSETS = (fmpq(0), fmpq(1, 2), fmpq(1, 3), fmpq(2, 3), fmpq(37, 101))
-
-
-@dataclass(frozen=True)
-class Claim:
-    left: Node
-    right: Node
-    at_least_zero: Sequence[Node] = ()  # conditions under which alone it is asserted
-    nonzero: Sequence[Node] = ()
-    functions: Mapping[str, Callable[..., Ratio]] = field(default_factory=dict)
-    pointwise: bool = False  # has values at single points only, so no proof is tried
-
-    @cached_property
-    def letters(self) -> set[str]:
-        parts = (self.left, self.right, *self.at_least_zero, *self.nonzero)
-        found: set[str] = set().union(*(part.letters() for part in parts))
-        names = {node.name for part in parts for node in part.walk()}
-        return found | {"i", "j"} if names & _AT_THE_CELL else found
-
-    @cached_property
-    def unknowns(self) -> list[str]:
-        """Those besides k that the claim ranges over, the discrete ones first."""
-        used = self.letters | ({"l"} if "w" in self.letters else set())
-        for name, (index, offset) in COORDINATES.items():
-            if name in self.letters:
-                used |= {index}
-            if self._is_on_mesh(name):
-                used -= {offset}
-            elif name in self.letters:
-                used |= {offset}
-        return [name for name in ("p", *UNKNOWNS[1:]) if name in used]
-
-    @cached_property
-    def has_moments(self) -> bool:
-        return any(n.name in EXPECTATIONS for side in (self.left, self.right) for n in side.walk())
-
-    def _is_on_mesh(self, name: str) -> bool:
-        models = [n for side in (self.left, self.right) for n in side.walk() if n.name in MODELS]
-        if any(name in model.letters() for model in models if not model.name.endswith("hat")):
-            return True
-        if COORDINATES[name][1] in self.letters or any(m.name.endswith("hat") for m in models):
-            return False
-        return bool(models) or bool(self.letters & {"i", "j", "i2", "j2"})
+_CASES_SEARCHED = 8  # for a point at which the claim is defined
 
 
 @dataclass(frozen=True)
@@ -85,35 +39,64 @@ class Point:
     def is_defined(self) -> bool:
         return self.left is not None and self.right is not None
 
+    @property
+    def differs(self) -> bool:
+        return self.is_defined and self.left != self.right
+
 
 @dataclass
 class Finding:
     """What is known of a set of points."""
 
-    some_defined: bool = False
-    some_undefined: bool = False
+    witnessed: bool = False  # the sides were defined at an actual point
+    defined: list[Case] = field(default_factory=list)  # but perhaps at a divisor's zeros
+    some_undefined: bool = False  # perhaps
     complete: bool = True  # False where offsets were only sampled
     failure: Point | None = None
+    doubt: Case | None = None  # where a proof stopped
+
+    @property
+    def some_defined(self) -> bool:
+        return self.witnessed or bool(self.defined)
+
+    def include(self, part: "Finding") -> None:
+        self.witnessed |= part.witnessed
+        self.defined += part.defined
+        self.some_undefined |= part.some_undefined
+        self.complete &= part.complete
 
 
 class Prover:
     def __init__(self, claim: Claim, effort: Effort) -> None:
         self.claim, self.effort = claim, effort
 
-    def prove_for_large_k(self) -> Finding | None:
-        """None if there is no proof. Otherwise it holds from `effort.threshold` on."""
-        k = VARIABLES["k"]
-        return self._prove(self._bounded(self._case(k, VARIABLES["n"], {}), k - FIRST_LARGE_K))
+    def prove_for_large_k(self) -> bool:
+        """If True, the claim holds from `effort.threshold` on."""
+        finding = self._prove(self.claim.from_size(FIRST_LARGE_K, self.effort))
+        if finding.doubt or not finding.some_undefined:
+            return not finding.doubt
+        cases = finding.defined[:_CASES_SEARCHED]
+        families = (family for case in cases for family in families_in(case, self.claim.unknowns))
+        return any(map(self._is_defined_along, families))
 
     def examine(self, k: int) -> Finding:
-        """At one k. It fails where the sides differ, or if they are defined at no point at all."""
+        """At one k. It fails where the sides differ, or if they are defined at no point."""
         finding = self._explore(k, {})
-        if finding.failure is None and finding.some_undefined and not finding.some_defined:
-            finding.failure = next(self.points(k), None)
+        if finding.failure or finding.witnessed or not finding.some_undefined:
+            return finding
+        likely = chain.from_iterable(
+            self._points_in(k, case) for case in finding.defined[:_CASES_SEARCHED]
+        )
+        if finding.defined and any(point.is_defined for point in chain(likely, self.points(k))):
+            return finding
+        first = next(self.points(k), None)
+        has_offsets = any(name in OFFSETS for name in self.claim.unknowns)
+        finding.complete &= not has_offsets or (first is not None and not finding.defined)
+        finding.failure = first if finding.complete else None
         return finding
 
     def points(self, k: int, chosen: Mapping[str, fmpq] | None = None) -> Iterator[Point]:
-        """Those that the claim speaks of, in order."""
+        """Those that the claim speaks of, in order, with the offsets at sample values."""
         chosen = chosen or {}
         if len(chosen) < len(self.claim.unknowns):
             for choice in self._choices(k, chosen):
@@ -127,21 +110,23 @@ class Prover:
             point = self._point(k, chosen)
             if point is None:
                 return Finding()
-            failure = point if point.is_defined and point.left != point.right else None
-            return Finding(point.is_defined, not point.is_defined, failure=failure)
+            failure = point if point.differs else None
+            return Finding(point.is_defined, some_undefined=not point.is_defined, failure=failure)
+        doubt = None
         with suppress(TooLargeError):
-            if self._is_worth_a_proof(k, chosen) and (
-                proof := self._prove(self._fixed_case(k, chosen))
-            ):
-                return proof
-        finding = Finding(complete=self.claim.unknowns[len(chosen)] not in OFFSETS)
+            if self._is_worth_a_proof(k, chosen):
+                proof = self._prove(self.claim.bounded(self.claim.at(k, chosen, self.effort)))
+                if not (doubt := proof.doubt):
+                    return proof
+        is_offset = self.claim.unknowns[len(chosen)] in OFFSETS
+        finding = Finding(complete=not is_offset)
         for choice in self._choices(k, chosen):
             part = self._explore(k, choice)
             if part.failure:
                 return part
-            finding.some_defined |= part.some_defined
-            finding.some_undefined |= part.some_undefined
-            finding.complete &= part.complete
+            finding.include(part)
+        if is_offset and doubt:  # the samples may all have missed it
+            finding.failure = next((x for x in self._points_in(k, doubt) if x.differs), None)
         return finding
 
     def _is_worth_a_proof(self, k: int, chosen: Mapping[str, fmpq]) -> bool:
@@ -156,42 +141,22 @@ class Prover:
         for value in SAMPLE_OFFSETS if name in OFFSETS else map(fmpq, range(count)):
             yield {**chosen, name: value}
 
-    def _fixed_case(self, k: int, chosen: Mapping[str, fmpq]) -> Case:
-        return self._bounded(self._case(ONE * k, ONE * factorial(k), chosen))
+    def _points_in(self, k: int, case: Case) -> Iterator[Point]:
+        return filter(None, (self._point(k, x) for x in points_in(case, self.claim.unknowns)))
 
-    def _case(self, k: Ratio, n: Ratio, chosen: Mapping[str, fmpq]) -> Case:
-        self.effort.spend(10)
-        values = dict.fromkeys(("p", *UNKNOWNS), ZERO) | {"k": k, "n": n}
-        for name in self.claim.unknowns:
-            values[name] = ONE.lift(chosen[name]) if name in chosen else VARIABLES[name]
-        return Case(values, self.effort)
-
-    def _bounded(self, case: Case, *more: Ratio) -> Case:
-        """With each index in 0..k, each offset in [0, 1), and each coordinate at most 1."""
-        x, k = case.values, case.values["k"]
-        bounds = [(bound, False) for bound in more]
-        for name in set(self.claim.unknowns) - {"p"}:
-            bounds += [
-                (x[name], False),
-                (1 - x[name], True) if name in OFFSETS else (k - x[name], False),
-            ]
-        bounds += [(k - x[index] - x[offset], False) for index, offset in COORDINATES.values()]
-        rows = {
-            row._replace(strict=strict) for bound, strict in bounds if (row := as_inequality(bound))
-        }
-        return case.assuming(*sorted(r for r in rows if any(r.coefficients) or r.constant < 0))
-
-    def _prove(self, whole: Case) -> Finding | None:
+    def _prove(self, whole: Case) -> Finding:
         finding, cases = Finding(), [] if whole.excludes() else [whole]
         while cases:
             case = cases.pop()
+            evaluator = Evaluator(case, self.claim.functions)
             try:
-                left, right = self._sides(case)
+                left, right = self._sides(evaluator)
                 if left is None or right is None:
                     finding.some_undefined = True
                     continue
                 if left == right:
-                    finding.some_defined = True
+                    finding.defined.append(case)
+                    finding.some_undefined |= evaluator.has_a_divisor_that_varies
                     continue
             except OutsideDomain:
                 continue
@@ -202,38 +167,60 @@ class Prover:
                 pass
             narrower = case.narrowed()
             if not narrower:
-                return None
+                return Finding(doubt=case)
             cases += narrower
         return finding
 
-    def _sides(self, case: Case) -> tuple[Ratio | None, Ratio | None]:
-        evaluator = Evaluator(case, self.claim.functions)
-        if any(case.is_negative(evaluator.value(node)) for node in self.claim.at_least_zero):
+    def _is_defined_along(self, family: Mapping[str, Ratio]) -> bool:
+        """Whether, at each large k that has points, this is one, with both sides defined."""
+        threshold = self.effort.threshold
+        case = self.claim.at(None, family, self.effort)
+        evaluator, x = Evaluator(case, self.claim.functions), case.values
+        anywhere = Evaluator(self.claim.from_size(FIRST_LARGE_K, self.effort), self.claim.functions)
+        bounds = [x["k"] - x[index] - x[offset] for index, offset in COORDINATES.values()]
+        with suppress(OutsideDomain, Split, Unsupported, Undefined):
+            if (
+                not any(map(case.is_negative, [*family.values(), x["k"] - x["l"], *bounds]))
+                and None not in self._sides(evaluator)
+                # Where we cannot tell that it is on the mesh, it must be so if any point is.
+                and all(
+                    is_integer_form(x["k"] * (anywhere.value(node) - evaluator.value(node)))
+                    for node in evaluator.taken_for_mesh_points
+                )
+            ):
+                return True
+        self.effort.threshold = threshold
+        return False
+
+    def _sides(self, evaluator: Evaluator) -> tuple[Ratio | None, Ratio | None]:
+        evaluator.place(self.claim.models)
+        is_negative = evaluator.case.is_negative
+        if any(is_negative(evaluator.value(node)) for node in self.claim.at_least_zero):
             raise OutsideDomain
         if not all(evaluator.value(node) for node in self.claim.nonzero):
             raise OutsideDomain
-
-        def side(node: Node) -> Ratio | None:
+        values: dict[str, Ratio | None] = {}
+        for side in sorted(self.claim.sides, key=lambda side: side.text):
             try:
-                return evaluator.value(node)
+                values[side.text] = evaluator.value(side)
             except Undefined:
-                return None
-
-        return side(self.claim.left), side(self.claim.right)
+                values[side.text] = None
+        left, right = self.claim.sides
+        return values[left.text], values[right.text]
 
     def _point(self, k: int, chosen: Mapping[str, fmpq]) -> Point | None:
         if any(chosen.get(i) == k and chosen.get(t) for i, t in COORDINATES.values()):
             return None
-        case = self._case(ONE.lift(k), ONE.lift(factorial(k)), chosen)
+        evaluator = Evaluator(self.claim.at(k, chosen, self.effort), self.claim.functions)
         try:
-            left, right = (None if x is None else x.constant() for x in self._sides(case))
+            left, right = (None if x is None else x.constant() for x in self._sides(evaluator))
         except OutsideDomain:
             return None
         return Point(k, chosen, left, right)
 
     def letters_at(self, point: Point) -> dict[str, fmpq]:
         """The values of k and of the letters that the claim uses."""
-        evaluator = Evaluator(self._case(ONE.lift(point.k), ONE, point.chosen), {})
+        evaluator = Evaluator(self.claim.at(point.k, point.chosen, self.effort), {})
         names = ("k", "p", *COORDINATES, "w", *UNKNOWNS[1:])
         return {
             name: evaluator.value(Node(name)).constant() or fmpq(0)

@@ -7,7 +7,16 @@ from math import prod
 from ..exact.errors import RandCopulaError, TooLargeError
 from ..symbolic.moments import Moments, line_sums
 from ..symbolic.ratio import Ratio
-from .case import ONE, VARIABLES, ZERO, Case, as_inequality, constant_term, is_integer_form
+from .case import (
+    ONE,
+    VARIABLES,
+    ZERO,
+    Case,
+    as_inequality,
+    constant_term,
+    depends_on_k_alone,
+    is_integer_form,
+)
 from .inequalities import OFFSETS
 
 # By (off the mesh, several points).
@@ -33,7 +42,9 @@ def position(
     x = case.values["k"] * coordinate
     # Where we cannot tell, the claim must hold as if the point were inside: more, not less.
     linear = x.constant() is not None or as_inequality(x) is not None
-    if linear and (case.is_negative(x) or case.is_negative(case.values["k"] - x)):
+    if (linear or depends_on_k_alone(x)) and (
+        case.is_negative(x) or case.is_negative(case.values["k"] - x)
+    ):
         raise OutsideDomain
     if linear and is_integer_form(x - constant_term(x)):
         offset = ONE.lift(constant_term(x) - constant_term(x).floor())

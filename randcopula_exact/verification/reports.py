@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 from ..exact.errors import RandCopulaError, quoted
 from ..exact.progress import track
@@ -89,14 +90,13 @@ def _in_full(outcome: Outcome) -> Report:
 
     def equations(texts: tuple[str, ...]) -> Iterator[Result]:
         for text in texts:
-            left, right = parsed(text)
-            yield Equation(text, [*typesetter.parts(left), "=", *typesetter.parts(right)])
+            yield Equation(text, partial(typesetter.equation, *parsed(text)))
 
     parts = list(equations(entry.equations))
     if conditions := list(_conditions(entry)):
         texts, formulas = zip(*conditions)
         latex = [r"\text{where }", *(x + r",\ " for x in formulas[:-1]), formulas[-1]]
-        parts.append(Equation("where " + ", ".join(texts), latex))
+        parts.append(Equation("where " + ", ".join(texts), lambda _: latex))
     parts.append(Fact(outcome.status, outcome.detail))
     if entry.correction:
         parts += [Note("The corrected line:"), *equations(entry.corrected())]
@@ -107,9 +107,8 @@ def _in_full(outcome: Outcome) -> Report:
 def verdict_result(claim: str, verdict: Verdict, format: str) -> Result:
     if format == "text":
         return Note(str(verdict))
-    left, right = (Typesetter({}).parts(side) for side in parse(claim))
     sections: dict[str, Result] = {
-        "claim": Equation(claim, [*left, "=", *right]),
+        "claim": Equation(claim, partial(Typesetter({}).equation, *parse(claim))),
         "status": Fact("status", verdict.status),
         "message": Fact("details", verdict.message),
     }

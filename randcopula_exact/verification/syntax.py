@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from typing import Any, cast
 
 import lark
-from flint import fmpq
 
 from ..exact.errors import RandCopulaError, TooLargeError, quoted
 from ..exact.reading import rational
+from . import ambiguity
+from .tree import Node
 
 LETTERS = ("k", "u", "v", "w", "i", "j", "l", "t", "s", "u2", "v2", "i2", "j2", "t2", "s2")
 MODELS = ("X", "Y", "Xhat", "Yhat")
@@ -23,15 +24,16 @@ LONGEST = 4000
 DEEPEST = 40
 
 _SPELLINGS = {name.lower(): name for name in ARITIES if len(name) > 1} | {"v": "Var"}
-_TYPOGRAPHY = str.maketrans({"−": "-", "·": "*", "×": "*", "²": "^2 ", "³": "^3 ", "ℓ": "l"})
+_TYPOGRAPHY = str.maketrans({"−": "-", "·": "*", "×": "*", "ℓ": "l"})
+_LOWERED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
 _GRAMMAR = r"""
     claim: sum _EQUALS sum
     sum: term (SIGN term)*
     term: signed ((TIMES | OVER) signed)*
     ?signed: adjacent | SIGN signed -> prefixed
     adjacent: (power | numeric) power*
-    ?power: base | base _POWER exponent -> raised
-    ?numeric: count | count _POWER exponent -> raised
+    ?power: base | base _POWER exponent -> raised | base RAISED -> superscript
+    ?numeric: count | count _POWER exponent -> raised | count RAISED -> superscript
     ?exponent: power | numeric | SIGN exponent -> prefixed
     ?base: atom | atom "!" -> factorial
     ?count: number | number "!" -> factorial
@@ -42,6 +44,7 @@ _GRAMMAR = r"""
          | PROBABILITY "(" sum _EQUALS sum ")" -> call | PROBABILITY "[" sum _EQUALS sum "]" -> call
     _EQUALS: /==?/
     _POWER.2: "^" | "**"
+    RAISED: /\u2303[-+]?[0-9]+/
     SIGN: "+" | "-"
     TIMES: "*"
     OVER: "/"
@@ -50,28 +53,6 @@ _GRAMMAR = r"""
     %declare LETTER FUNCTION PROBABILITY
     %ignore /\s+/
 """
-
-
-@dataclass(frozen=True)
-class Node:
-    """`name` is a letter, a function, or one of: number + * ^ negated over."""
-
-    name: str
-    arguments: tuple["Node", ...] = ()
-    number: fmpq | None = None
-    depth: int = 0
-
-    def walk(self) -> Iterator["Node"]:
-        yield self
-        for argument in self.arguments:
-            yield from argument.walk()
-
-    def letters(self) -> set[str]:
-        """The free ones: Sum(letter, from, to, term) binds its first argument."""
-        if not self.arguments:
-            return set() if self.name == "number" else {self.name}
-        found = set().union(*(argument.letters() for argument in self.arguments))
-        return found - {self.arguments[0].name} if self.name == "Sum" else found
 
 
 def parse(text: str, extra: Mapping[str, int] | None = None) -> tuple[Node, Node]:
@@ -86,8 +67,11 @@ def parse(text: str, extra: Mapping[str, int] | None = None) -> tuple[Node, Node
         raise TooLargeError(f"the claim has {len(text)} characters; keep it within {LONGEST}")
     arities = {**ARITIES, **dict.fromkeys(LETTERS, -1), **(extra or {})}
     parser = _parser(tuple(arities.items()))
+    ambiguity.check_text(text := text.translate(_TYPOGRAPHY))
+    # A word would swallow superscript digits, so they become a token of their own.
+    text = re.sub(ambiguity.SUPERSCRIPT, lambda run: f"\u2303{run[0].translate(_LOWERED)} ", text)
     try:
-        left, right = cast(tuple[Node, Node], parser.parse(text.translate(_TYPOGRAPHY)))
+        left, right = cast(tuple[Node, Node], parser.parse(text))
     except lark.UnexpectedInput as error:
         token = getattr(error, "token", None)
         if token is not None and token.type == "$END":
@@ -126,22 +110,28 @@ class _Vocabulary(lark.lark.PostLex):
         self.arities = arities
 
     def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
+        in_exponent = False
         for token in stream:
             if token.type != "WORD":
+                in_exponent = token.type == "_POWER" or (in_exponent and token.type == "SIGN")
                 yield token
                 continue
-            word = token.removesuffix("_k").replace("'", "2")
+            word = (token if token[:-2] in LETTERS else token.removesuffix("_k")).replace("'", "2")
             letters = re.findall(r"[a-z]2?|.", word)
             name = word if word in self.arities else _SPELLINGS.get(word.lower(), "")
             if self.arities.get(name, -1) >= 0:
                 yield token.update("PROBABILITY" if name == "P" else "FUNCTION", name)
             elif letters and all(self.arities.get(letter) == -1 for letter in letters):
+                if in_exponent and len(letters) > 1:
+                    first, rest = letters[0], "*".join(letters[1:])
+                    raise ambiguity.refusal(f"^{token}", f"^({first}*{rest})", f"^{first} * {rest}")
                 yield from (token.update("LETTER", letter) for letter in letters)
             else:
                 raise RandCopulaError(
                     f"unknown name {quoted(token)}; use the letters {' '.join(LETTERS)} "
                     f"and the functions {' '.join(ARITIES)}"
                 )
+            in_exponent = False
 
 
 def _node(name: str, *arguments: Node) -> Node:
@@ -195,13 +185,18 @@ class _Builder(lark.Transformer[lark.Token, Any]):
         return _node("negated", node) if sign == "-" else node
 
     def raised(self, base: Node, exponent: Node) -> Node:
+        ambiguity.check_power(base, exponent)
         return _node("^", base, exponent)
 
+    def superscript(self, base: Node, token: lark.Token) -> Node:
+        size = Node("number", number=rational(token[1:].lstrip("-+"), "an exponent"))
+        return replace(self.raised(base, self.prefixed(token[1], size)), written="superscript")
+
     def factorial(self, node: Node) -> Node:
-        return _node("factorial", node)
+        return replace(_node("factorial", node), written="postfix")
 
     def group(self, node: Node) -> Node:
-        return _within_depth(Node(node.name, node.arguments, node.number, node.depth + 1))
+        return _within_depth(replace(node, depth=node.depth + 1, written="bracketed"))
 
     def number(self, token: lark.Token) -> Node:
         return Node("number", number=rational(token.value, "a number"))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from ..exact.printers import fraction_latex
-from ..rendering.lines import PAGE, width
-from .syntax import Node
+from ..rendering.widths import width
+from .tree import Node
 
 # The arguments take the place of #1, #2, ...
 _TEMPLATES = {
@@ -22,6 +22,7 @@ _TEMPLATES = {
     "l": r"\ell",
     **{f"{letter}2": f"{letter}'" for letter in "uvijts"},
 }
+_BRACKETS = 20  # points
 
 
 def _reads_as_number(factor: str) -> bool:
@@ -33,33 +34,40 @@ class Typesetter:
     def __init__(self, templates: Mapping[str, str]) -> None:
         self._templates = {**_TEMPLATES, **templates}
 
-    def parts(self, node: Node) -> Iterator[str]:
+    def equation(self, left: Node, right: Node, room: float) -> list[str]:
+        return [*self.parts(left, room), "=", *self.parts(right, room)]
+
+    def parts(self, node: Node, room: float) -> Iterator[str]:
         """Strings between which a line may break."""
         whole = self.latex(node)
-        if width(whole) <= PAGE - 20:
+        if width(whole) <= room - _BRACKETS:
             yield whole
         elif node.name == "+":
             for position, term in enumerate(node.arguments):
                 yield "" if position == 0 or term.name == "negated" else "+"
-                yield from self.parts(term)
+                yield from self.parts(term, room)
         elif node.name == "negated":
-            yield from ("-", *self._factor_parts(node.arguments[0]))
+            yield from ("-", *self._factor_parts(node.arguments[0], room))
         elif node.name == "Sum":
-            yield from (self._filled(node), *self._factor_parts(node.arguments[3]))
+            yield from (self._filled(node), *self._factor_parts(node.arguments[3], room))
         elif node.name == "*":
             for before, factor in zip((node, *node.arguments), node.arguments):
                 if factor.name == "over":
-                    yield from (r"\,\big/\,\bigl(", *self.parts(factor.arguments[0]), r"\bigr)")
+                    yield from (
+                        r"\,\big/\,\bigl(",
+                        *self.parts(factor.arguments[0], room),
+                        r"\bigr)",
+                    )
                 else:
                     needs_dot = before is not node and _reads_as_number(self.latex(factor))
                     gap = r"\cdot" if before.name == "over" or needs_dot else r"\,"
-                    yield from (gap, *self._factor_parts(factor))
+                    yield from (gap, *self._factor_parts(factor, room))
         elif node.name == "^":
             exponent = self.latex(node.arguments[1], True)
-            yield from (r"\bigl(", *self.parts(node.arguments[0]), rf"\bigr)^{{{exponent}}}")
+            yield from (r"\bigl(", *self.parts(node.arguments[0], room), rf"\bigr)^{{{exponent}}}")
         elif node.name in ("E", "Var"):
             opening, closing = self._templates[node.name].split("#1")
-            yield from (opening, *self.parts(node.arguments[0]), closing)
+            yield from (opening, *self.parts(node.arguments[0], room), closing)
         else:
             yield whole
 
@@ -113,8 +121,8 @@ class Typesetter:
             text += (gap if text else "") + piece
         return text
 
-    def _factor_parts(self, node: Node) -> list[str]:
-        parts = list(self.parts(node))
+    def _factor_parts(self, node: Node, room: float) -> list[str]:
+        parts = list(self.parts(node, room))
         return [r"\bigl(", *parts, r"\bigr)"] if node.name in ("+", "negated") else parts
 
     def _atom(self, node: Node) -> str:

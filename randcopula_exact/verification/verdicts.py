@@ -10,22 +10,26 @@ from ..exact.errors import RandCopulaError, TooLargeError, excerpt
 from ..exact.printable import to_sympy
 from ..exact.progress import track
 from .case import Effort, Exhausted, Unsupported
-from .evaluation import COORDINATES
-from .prover import Claim, Point, Prover
-from .syntax import Node, parse
+from .claim import Claim
+from .domain import Domain
+from .prover import Point, Prover
+from .syntax import parse
 
 Status = Literal["proved", "refuted", "undecided"]
 
 _STEPS_FOR_THE_PROOF = 400_000
 _STEPS_FOR_SMALL_K = 600_000
 _SEARCH_UP_TO = 100
+_LARGEST_SEARCHED = 2000  # for a claim whose points need a large divisor of k
 
 
 @dataclass(frozen=True)
 class Verdict:
     status: Status
     message: str
-    counterexample: dict[str, sympy.Rational] | None = None  # at the least k that fails
+    counterexample: dict[str, sympy.Rational] | None = (
+        None  # at the least k, unless the message says
+    )
     left: sympy.Rational | None = None  # there; None where the side is undefined
     right: sympy.Rational | None = None
     holds_from: int | None = None  # proved for every k from this one on
@@ -52,20 +56,21 @@ def check(text: str) -> Verdict:
 
 def decide(claim: Claim) -> Verdict:
     effort = Effort(_STEPS_FOR_THE_PROOF)
-    prover, large = Prover(claim, effort), None
+    prover, has_proof = Prover(claim, effort), False
     with suppress(Exhausted):
-        large = prover.prove_for_large_k()
+        has_proof = prover.prove_for_large_k()
     effort.allowance = _STEPS_FOR_SMALL_K
-    has_proof = large is not None and (large.some_defined or not large.some_undefined)
-    last = effort.threshold - 1 if has_proof else max(_SEARCH_UP_TO, effort.threshold + 8)
+    domain = Domain(claim, 2)
+    farthest = max(_SEARCH_UP_TO, effort.threshold + 8, min(2 * domain.divisor, _LARGEST_SEARCHED))
+    last = effort.threshold - 1 if has_proof else farthest
 
     failure: Point | None = None
     holds_from, reached, sampled = 2, 1, False
     try:
         for k in track(range(2, last + 1), "values of k", last - 1):
             finding = prover.examine(k)
-            reached, sampled = k, sampled or not finding.complete
-            failure = failure or finding.failure
+            reached, failure = k, failure or finding.failure
+            sampled |= not (finding.complete or failure)
             if finding.failure or not finding.complete:
                 holds_from = k + 1
             if failure and not has_proof:
@@ -78,24 +83,36 @@ def decide(claim: Claim) -> Verdict:
         has_proof = False
 
     if failure:
-        return refuted(prover, failure, holds_from if has_proof else None)
-    if has_proof and not sampled and _speaks_of_a_point(prover, last):
-        return Verdict("proved", f"for every k >= 2{_scope(claim)}", holds_from=2)
+        return refuted(
+            prover, failure, _first_size(prover, holds_from, last) if has_proof else None, sampled
+        )
+    if has_proof and not sampled:
+        if (first := _first_size(prover, 2, last)) is None:
+            raise RandCopulaError(
+                "found no point at which the claim applies; keep the models' arguments inside the "
+                "square, and those of X and Y on the mesh"
+            )
+        return Verdict("proved", f"for {Domain(claim, first).in_full()}", holds_from=first)
     if reached < 2:
         return Verdict("undecided", "it is too large to check even at k = 2; try a simpler form")
-    offsets = " (offsets at sample values only)" if sampled else ""
-    message = f"no proof for every k, and no counterexample for k = 2..{reached}{offsets}"
+    message = f"no proof for every k, and no counterexample for k = 2..{reached}"
+    message += domain.restrictions() + " (offsets at sample values only)" * sampled
     return Verdict("undecided", message, checked_up_to=reached)
 
 
-def refuted(prover: Prover, point: Point, holds_from: int | None = None) -> Verdict:
+def refuted(
+    prover: Prover, point: Point, holds_from: int | None = None, sampled: bool = False
+) -> Verdict:
+    """`sampled` says that the search at a smaller k was not exhaustive."""
     prover.effort.allowance = _STEPS_FOR_THE_PROOF
     letters = prover.letters_at(point)
     where = ", ".join(f"{name} = {value}" for name, value in letters.items())
     left, right = ("undefined" if x is None else excerpt(x, 200) for x in (point.left, point.right))
     message = f"at {where} the left side is {left} and the right side is {right}"
+    if sampled:
+        message += "; it may fail at a smaller k too, where offsets were only sampled"
     if holds_from:
-        message += f"; it holds for every k >= {holds_from}"
+        message += f"; it holds for {Domain(prover.claim, holds_from).briefly()}"
     return Verdict(
         "refuted",
         message,
@@ -106,34 +123,15 @@ def refuted(prover: Prover, point: Point, holds_from: int | None = None) -> Verd
     )
 
 
-def _speaks_of_a_point(prover: Prover, last_small_k: int) -> bool:
-    """An equation that is defined nowhere is not to be called proved."""
+def _first_size(prover: Prover, start: int, last_small_k: int) -> int | None:
+    """The first k from `start` on at which we find a point of the claim."""
     prover.effort.allowance = _STEPS_FOR_THE_PROOF
-    try:
-        if any(p.is_defined for k in range(2, last_small_k + 100) for p in prover.points(k)):
-            return True
-    except (Exhausted, Unsupported):
-        pass
-    raise RandCopulaError(
-        "found no point at which the claim applies; keep the models' arguments inside the square, "
-        "and those of X and Y on the mesh"
-    )
-
-
-def _scope(claim: Claim) -> str:
-    used = [name for name in COORDINATES if name in claim.letters]
-    anywhere = [name for name in used if COORDINATES[name][1] in claim.unknowns]
-    on_mesh = [name for name in used if name not in anywhere] + sorted(claim.letters & {"w"})
-    ranges = [(on_mesh, "on the mesh"), (anywhere, "in [0, 1]")]
-    scope = "".join(f", all {', '.join(names)} {where}" for names, where in ranges if names)
-    sides = (claim.left, claim.right)
-    if any(_may_be_undefined(node) for side in sides for node in side.walk()):
-        scope += ", wherever both sides are defined"
-    return scope
-
-
-def _may_be_undefined(node: Node) -> bool:
-    """At some points and not at others."""
-    if node.name == "^" and node.arguments[1].name == "number":
-        return False
-    return node.name in ("over", "factorial", "binomial", "^") and bool(node.letters() - {"k"})
+    domain = Domain(prover.claim, start)
+    step = domain.divisor
+    sizes = range(-(-start // step) * step, max(start, last_small_k) + _SEARCH_UP_TO * step, step)
+    if domain.has_every_multiple:
+        return sizes[0]
+    sizes = sizes[: _LARGEST_SEARCHED // step + 1] if step <= _LARGEST_SEARCHED else range(0)
+    with suppress(Exhausted, Unsupported):
+        return next((k for k in sizes if any(prover.points(k))), None)
+    return None

@@ -76,10 +76,7 @@ def _class_size(e: Evaluator, number: Ratio, l: Ratio) -> Ratio:
 
 @_symbolic("Cond", r"p^{#1}_{ij#2}")
 def _conditional(e: Evaluator, number: Ratio, l: Ratio) -> Ratio:
-    whole = TERMS["L"].evaluate(e, l)
-    if not whole:
-        raise Undefined
-    return TERMS["Class"].evaluate(e, number, l) / whole
+    return e.inverse(TERMS["L"].evaluate(e, l)) * TERMS["Class"].evaluate(e, number, l)
 
 
 # Enumeration.

@@ -1,0 +1,50 @@
+"""Text that has two readings is refused, naming both. A verdict on the wrong one is the worst."""
+
+import re
+
+from ..exact.errors import RandCopulaError, excerpt
+from .tree import Node
+
+SUPERSCRIPT = r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+
+# A pattern, and its two readings.
+_IN_TEXT = {
+    r"!=": (
+        "a factorial and an equation, with a space: k! = ...",
+        "'is not equal to', which claims cannot state",
+    ),
+    rf"{SUPERSCRIPT}\s*(?:\^|\*\*)": ("(a^b)^c", "a^(b^c)"),
+    rf"{SUPERSCRIPT}\s*!": ("(a^b)!", "a^(b!)"),
+    r"(?<![\w.])(\d+|\(-\d+\))\s*(?:\^|\*\*)\s*(-?\d+)([a-df-z])": (r"\1^(\2*\3)", r"\1^\2*\3"),
+    r"(?<![\w.])(\d{1,3}),(0\d\d)(?!\d)": (r"one number, \1\2", r"two, \1, \2"),
+}
+
+
+def refusal(text: str, first: str, second: str) -> RandCopulaError:
+    return RandCopulaError(
+        f"'{excerpt(text)}' is ambiguous; write what you mean: {excerpt(first, 80)}, or "
+        f"{excerpt(second, 80)}"
+    )
+
+
+def check_text(text: str) -> None:
+    for pattern, readings in _IN_TEXT.items():
+        if found := re.search(pattern, text):
+            raise refusal(found[0], *map(found.expand, readings))
+
+
+def check_power(base: Node, exponent: Node) -> None:
+    while exponent.name == "negated" and exponent.written != "bracketed":
+        (exponent,) = exponent.arguments
+    a = base.text if not base.arguments else f"({base.text})"
+    if exponent.written == "superscript":
+        b, c = (part.text for part in exponent.arguments)
+        raise refusal(f"{a}^{b} with a superscript", f"({a}^{b})^{c}", f"{a}^({b}^{c})")
+    if exponent.name == "factorial" and exponent.written == "postfix":
+        b = exponent.arguments[0].text
+        raise refusal(f"{a}^{exponent.text}", f"({a}^{b})!", f"{a}^({exponent.text})")
+    # Statisticians write E(X - m)^2 for E[(X - m)^2]. Around one value the brackets group nothing.
+    is_bare_operator = base.name in ("E", "Var") and base.written != "bracketed"
+    if is_bare_operator and base.arguments[0].name in ("+", "*", "negated"):
+        name, x, n = base.name, base.arguments[0].text, exponent.text
+        raise refusal(f"{name}(...)^{n}", f"{name}[({x})^{n}]", f"({name}[{x}])^{n}")
