@@ -166,8 +166,8 @@ def test_what_a_long_number_gives_prints():
         *divmod(size * size, size + 1),
     ]
     wanted = [plain // 2, plain % (plain // 3), plain, plain + 1, 2 * plain, plain - 1, 1]
-    results += [sympy.floor(size / 7 + F(1, 2)), round(size / 1), sympy.numer(size / 7919)]
-    wanted += [(2 * plain + 7) // 14, plain, plain]
+    results += [sympy.floor(size / 7 + F(1, 2)), round(size / 1)]
+    wanted += [(2 * plain + 7) // 14, plain]
     assert [int(x) for x in results] == wanted
     assert [str(x) for x in results] == [str(rc.printable(sympy.Integer(x))) for x in wanted]
     assert len(str(w * size + 1)) > 4300

@@ -5,17 +5,17 @@ from collections import deque
 from flint import fmpq
 
 from ..exact.limits import Cost
-from .masses import Masses
+from .masses import Masses, cells_cost
+
+# Calibration, for one permutation.
+_ROW = Cost(500, 8)
+_CELL_SEARCHED = Cost(10)
 
 
 def decomposition(masses: Masses) -> list[tuple[fmpq, tuple[int, ...]]]:
     """Take out a permutation inside the support until nothing is left; each empties a cell."""
     k = masses.k
-    cells = sum(len(rows) * len(columns) for rows, columns, _ in masses.spans())
-    terms = cells - k + 1 if len(masses.blocks) > 1 else k
-    Cost(terms * (500 * k + 10 * cells), terms * 8 * k).require(
-        "this Birkhoff decomposition", "coarsen the copula first"
-    )
+    _decomposition_cost(masses).require("this Birkhoff decomposition", "coarsen the copula first")
     left: list[dict[int, fmpq]] = [{} for _ in range(k)]
     for (p, q), mass in masses.coarse_cells(k).items():
         left[p][q] = k * mass
@@ -56,3 +56,9 @@ def _augment(
                 p = row_of[free] = reached_from[free]
                 column_of[p], free = free, column_of.get(p)
             return
+
+
+def _decomposition_cost(masses: Masses) -> Cost:
+    k, cells = masses.k, sum(len(rows) * len(columns) for rows, columns, _ in masses.spans())
+    permutations = cells - k + 1 if len(masses.blocks) > 1 else k
+    return (_ROW * k + _CELL_SEARCHED * cells) * permutations + cells_cost(cells, k)

@@ -22,13 +22,14 @@ from ..rendering.results import Table
 from . import inputs
 from .birkhoff import decomposition
 from .extension import Extension
-from .masses import Masses
+from .masses import Masses, permutation_cost
 from .measures import Sums
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _OFF_MESH = "C.extend(...)"
+_MATRIX_ENTRY = Cost(8000, 100)  # calibration
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -125,7 +126,7 @@ class DiscreteCopula:
     def matrix(self) -> sympy.ImmutableMatrix:
         """The bistochastic matrix: k times each cell's mass."""
         k = self.k
-        Cost(5000 * k * k, 100 * k * k).require(f"a {k} by {k} matrix", "coarsen the copula first")
+        _matrix_cost(k).require(f"a {k} by {k} matrix", "coarsen the copula first")
         cells = {at: to_sympy(k * mass) for at, mass in self._masses.coarse_cells(k).items()}
         return sympy.ImmutableMatrix(sympy.SparseMatrix(k, k, cells))
 
@@ -202,5 +203,9 @@ def matrix_table(copula: DiscreteCopula, title: str) -> Table:
 
 def _storable_size(k: Number) -> int:
     size = mesh_size(k)
-    Cost(1000 * size, 200 * size).require(f"a copula with k = {excerpt(size)}", "use a smaller k")
+    permutation_cost(size).require(f"a copula with k = {excerpt(size)}", "use a smaller k")
     return size
+
+
+def _matrix_cost(k: int) -> Cost:
+    return _MATRIX_ENTRY * k**2

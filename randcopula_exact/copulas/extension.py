@@ -21,6 +21,8 @@ from .measures import Sums
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+_POINT = Cost(300, 80)  # calibration
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Extension:
@@ -76,7 +78,7 @@ class Extension:
 
     def sample(self, size: Number | None = None, rng: Seed = None) -> NDArray[np.float64]:
         """A random point (u, v), or an array of `size` rows of them, as doubles."""
-        count, generator = sample_size(size, Cost(300, 80)), generator_from(rng)
+        count, generator = sample_size(size, _POINT), generator_from(rng)
         spans = list(self._masses.spans())
         chosen = weighted_choices([weight for *_, weight in spans], count, generator)
         ends = np.array([(r.start, c.start, r.stop, c.stop) for r, c, _ in spans])[chosen]

@@ -18,6 +18,19 @@ from ..counting.cells import Filling
 from ..counting.mesh import split_at_mesh
 from ..exact.limits import Cost
 
+# Calibration.
+_CELL = Cost(5000, 200)
+_LINE = Cost(1000, 200)
+
+
+def cells_cost(shares: int, k: int) -> Cost:
+    """Of adding up that many shares of the k-by-k cells."""
+    return Cost(_CELL.nanoseconds * shares, _CELL.size * min(shares, k * k))
+
+
+def permutation_cost(k: int) -> Cost:
+    return _LINE * k
+
 
 @dataclass(frozen=True)
 class Masses:
@@ -92,7 +105,7 @@ class Masses:
             )
 
         count = sum(len(met(rows)) * len(met(columns)) for rows, columns, _ in self.spans())
-        Cost(5000 * count, 200 * min(count, k * k)).require(
+        cells_cost(count, k).require(
             f"this copula, cell by cell at k = {k},", "coarsen it to a smaller k"
         )
         cells: dict[tuple[int, int], fmpq] = defaultdict(fmpq)

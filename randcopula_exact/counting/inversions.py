@@ -3,9 +3,12 @@
 from flint import fmpq, fmpz, fmpz_poly
 
 from ..exact.errors import excerpt
-from ..exact.limits import Cost, multiplication_time
+from ..exact.limits import Cost, factorial_bits, in_bytes, multiplication_time
 from ..exact.progress import track
 from .levels import binomial, factorial
+
+# Calibration, in units of the whole polynomial.
+_PRODUCTS, _COPIES = 8, 2
 
 
 def inversion_counts(k: int) -> list[fmpz]:
@@ -13,10 +16,7 @@ def inversion_counts(k: int) -> list[fmpz]:
     >>> inversion_counts(4)
     [1, 3, 5, 6, 5, 3, 1]
     """
-    bits = k**3 * k.bit_length() // 2
-    Cost(8 * multiplication_time(bits), bits // 4).require(
-        f"the law of tau for k = {excerpt(k)}", "use a smaller k"
-    )
+    _counts_cost(k).require(f"the law of tau for k = {excerpt(k)}", "use a smaller k")
     factors = [fmpz_poly([1] * m) for m in range(1, k + 1)]
     return _product(factors, k * (k - 1) // 2 + 1).coeffs()
 
@@ -45,3 +45,8 @@ def _product(factors: list[fmpz_poly], length: int) -> fmpz_poly:
         return factors[0]
     left, right = _product(factors[::2], length), _product(factors[1::2], length)
     return left.mul_low(right, min(length, left.length() + right.length()))
+
+
+def _counts_cost(k: int) -> Cost:
+    bits = k**2 // 2 * factorial_bits(k)
+    return Cost(_PRODUCTS * multiplication_time(bits), _COPIES * in_bytes(bits))

@@ -11,17 +11,18 @@ from typing import Any
 from flint import fmpz
 
 from ..exact.errors import excerpt
-from ..exact.limits import Cost, multiplication_time
+from ..exact.limits import Cost, factorial_bits, in_bytes, multiplication_time
 
 # For the classes 1..5, what the corners (i+1, j), (i, j+1) and (i+1, j+1) add to l.
 CORNER_STEPS = ((1, 1, 2), (1, 0, 1), (0, 1, 1), (0, 0, 0), (0, 0, 1))
 
+# Calibration, in products as long as k!. A factorial's leaves room for a formula with several.
+_PRODUCTS_A_FACTORIAL = 80
+_PRODUCTS_A_CLASS = 30
+
 
 def require_factorial(k: int) -> None:
-    bits = k * k.bit_length()
-    Cost(80 * multiplication_time(bits), bits // 8).require(
-        f"k! for k = {excerpt(k)}", "use a formula in a symbolic k"
-    )
+    _factorial_cost(k).require(f"k! for k = {excerpt(k)}", "use a formula in a symbolic k")
 
 
 def factorial(k: int) -> fmpz:
@@ -78,8 +79,7 @@ def level_range(k: int, i: int, j: int) -> range:
 def corner_counts(k: int, i: int, j: int) -> list[tuple[tuple[int, int, int, int], fmpz]]:
     """How many permutations give each k * (C(i,j), C(i+1,j), C(i,j+1), C(i+1,j+1))."""
     levels = level_range(k, i, j)
-    count, bits = 5 * (levels.stop - levels.start), k * k.bit_length()
-    Cost(count * 30 * multiplication_time(bits), count * bits // 8).require(
+    _corners_cost(k, levels).require(
         f"the joint law of a cell's corners for k = {excerpt(k)}", "use a smaller k"
     )
     return [
@@ -88,3 +88,14 @@ def corner_counts(k: int, i: int, j: int) -> list[tuple[tuple[int, int, int, int
         for number, (right, up, both) in enumerate(CORNER_STEPS, start=1)
         if (size := class_size(number, k, i, j, l))
     ]
+
+
+def _factorial_cost(k: int) -> Cost:
+    bits = factorial_bits(k)
+    return Cost(_PRODUCTS_A_FACTORIAL * multiplication_time(bits), in_bytes(bits))
+
+
+def _corners_cost(k: int, levels: range) -> Cost:
+    bits = factorial_bits(k)
+    each = Cost(_PRODUCTS_A_CLASS * multiplication_time(bits), in_bytes(bits))
+    return each * (len(CORNER_STEPS) * (levels.stop - levels.start))

@@ -13,14 +13,20 @@ from ..exact.progress import track
 from ..exact.startup import np
 from .subsets import Counts, Packing, class_keys, levels, members_of, unfolded
 
+_LIMIT = Cost(60 * SECOND, 3000 * MEGABYTE)
+# Calibration, against the count itself: this one keeps every level, and has no symmetry to use.
+_TIMES_AS_LONG, _TIMES_AS_LARGE = 20, 24
+
 
 def require_positions(k: int) -> None:
-    forward = Packing.of_both(k).cost()
-    Cost(20 * forward.nanoseconds, 24 * forward.size).require(
-        f"the mean mass matrix for k = {excerpt(k)}",
-        "use a smaller k",
-        Cost(60 * SECOND, 3000 * MEGABYTE),
+    _positions_cost(k).require(
+        f"the mean mass matrix for k = {excerpt(k)}", "use a smaller k", _LIMIT
     )
+
+
+def _positions_cost(k: int) -> Cost:
+    forward = Packing.of_both(k).cost()
+    return Cost(_TIMES_AS_LONG * forward.nanoseconds, _TIMES_AS_LARGE * forward.size)
 
 
 def position_counts(k: int, wanted: Iterable[tuple[int, int]]) -> list[list[int]]:

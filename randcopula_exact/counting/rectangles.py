@@ -12,10 +12,17 @@ from typing import Self
 from flint import fmpq, fmpz
 
 from ..exact.errors import excerpt
-from ..exact.limits import Cost, binomial_bits, multiplication_time
+from ..exact.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
 from .levels import binomial, level_range
 from .mesh import split_at_mesh
 from .tally import Tally
+
+_MOST_CUT_LINES = 4
+
+# Calibration.
+_ENTRY = Cost(8000, 125)
+_PRODUCTS_A_WEIGHT, _PRODUCTS_A_VALUE = 20, 50
+_COPIES_OF_A_VALUE = 4
 
 
 @dataclass(frozen=True)
@@ -85,13 +92,7 @@ def rectangle_tally(k: int, u_range: tuple[fmpq, fmpq], v_range: tuple[fmpq, fmp
     if rows.fewer < columns.fewer:  # transposing keeps the law, and the weights come out shorter
         rows, columns = columns, rows
     placements = list(_placements(rows, columns))
-    count = len(placements) * (columns.fewer + 1)
-    bits = binomial_bits(k, columns.fewer) + 4 * k.bit_length()
-    value_bits = k.bit_length() + sum(share.height_bits() for share in rows.cut + columns.cut)
-    Cost(
-        count * (8000 + 20 * multiplication_time(bits, 128) + 50 * multiplication_time(value_bits)),
-        count * (bits + 4 * value_bits + 1000) // 8,
-    ).require(
+    _tally_cost(k, rows, columns, len(placements)).require(
         f"the law's table of values for k = {excerpt(k)}",
         "use a smaller k, or a formula in a symbolic k for moments",
     )
@@ -105,3 +106,12 @@ def rectangle_tally(k: int, u_range: tuple[fmpq, fmpq], v_range: tuple[fmpq, fmp
         counts = _hypergeometric_counts(left.inside + left.outside, rows_left.inside, left.inside)
         entries += [((l + mass) / k, ways * orders * count) for l, count in counts]
     return Tally.of(entries)
+
+
+def _tally_cost(k: int, rows: _Lines, columns: _Lines, placements: int) -> Cost:
+    weight_bits = binomial_bits(k, columns.fewer) + _MOST_CUT_LINES * k.bit_length()
+    value_bits = k.bit_length() + sum(share.height_bits() for share in rows.cut + columns.cut)
+    time = _PRODUCTS_A_WEIGHT * multiplication_time(weight_bits, 2 * LIMB_BITS)
+    time += _PRODUCTS_A_VALUE * multiplication_time(value_bits)
+    each = _ENTRY + Cost(time, in_bytes(weight_bits + _COPIES_OF_A_VALUE * value_bits))
+    return each * (placements * (columns.fewer + 1))

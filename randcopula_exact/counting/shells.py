@@ -19,13 +19,17 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..exact.errors import excerpt
-from ..exact.limits import Cost
+from ..exact.limits import Cost, factorial_bits
 from ..exact.progress import track
 from .cells import Filling, cell_distance, footrule_of, gamma_of
 from .laurent import ONE, shifted_sum
 from .tally import Tally
 
 _Open = tuple[int, ...]  # the number of open lines on each side
+
+# Calibration: how many of the steps counted below take a nanosecond, and of the bits fill a byte.
+_FOOTRULE_STEPS, _FOOTRULE_BITS = 7, 4
+_GAMMA_STEPS, _GAMMA_BITS = 4, 16
 
 
 class _Shell(NamedTuple):
@@ -34,9 +38,7 @@ class _Shell(NamedTuple):
 
 
 def footrule_tally(k: int, filling: Filling) -> Tally:
-    Cost(k**5 * k.bit_length() // 7, k**4 * k.bit_length() // 4).require(
-        f"the law of the footrule for k = {excerpt(k)}", "use a smaller k"
-    )
+    _footrule_cost(k).require(f"the law of the footrule for k = {excerpt(k)}", "use a smaller k")
 
     def weight(p: int, q: int) -> fmpq:
         potential = fmpq(3 * (p + q - (k - 1)), k)  # sums to zero over a permutation
@@ -46,7 +48,7 @@ def footrule_tally(k: int, filling: Filling) -> Tally:
 
 
 def gamma_tally(k: int, filling: Filling) -> Tally:
-    Cost(k**7 // 4, k**6 // 16).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k")
+    _gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k")
 
     def weight(p: int, q: int) -> fmpq:
         return gamma_of(k, cell_distance(p, q), cell_distance(p, k - 1 - q), filling) / k
@@ -130,3 +132,15 @@ def _matchings(
 
 def _changed(counts: _Open, side: int, by: int) -> _Open:
     return (*counts[:side], counts[side] + by, *counts[side + 1 :])
+
+
+def _footrule_cost(k: int) -> Cost:
+    """k shells of k states, each with k^2 counts about as long as k!."""
+    bits = k**3 * factorial_bits(k)
+    return Cost(k * bits // _FOOTRULE_STEPS, bits // _FOOTRULE_BITS)
+
+
+def _gamma_cost(k: int) -> Cost:
+    """k shells of k^3 states, each with k^2 counts of about k bits."""
+    bits = k**6
+    return Cost(k * bits // _GAMMA_STEPS, bits // _GAMMA_BITS)

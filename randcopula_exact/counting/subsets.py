@@ -30,6 +30,11 @@ Counts: TypeAlias = "NDArray[Any]"
 
 _LIMIT = Cost(150 * SECOND, 8000 * MEGABYTE)
 _SETS_A_BATCH = 4096
+_HOPELESS = 4000  # far past the limit, and 2^k is still cheap
+
+# Calibration.
+_SUM_TIME, _COUNTS_A_NANOSECOND = 3500, 2
+_CLASS_BYTES, _COUNT_BYTES = 300, 4
 
 
 @dataclass(frozen=True)
@@ -55,11 +60,11 @@ class Packing:
         return np.asarray(self.inversion_weight * larger + self.gap_weight * gaps)
 
     def cost(self) -> Cost:
-        k = min(self.k, 4000)  # far past the limit either way, and 2^k must stay cheap
+        k = min(self.k, _HOPELESS)
         middle = k // 2 + 1
         length = comb(middle, 2) * (self.inversion_weight + self.gap_weight * (k + 1) // 3) // 2
-        time = 2**k // 4 * middle * (3500 + length // 2)
-        return Cost(time, comb(k - 1, middle - 1) * (4 * length + 300))
+        time = 2**k // 4 * middle * (_SUM_TIME + length // _COUNTS_A_NANOSECOND)
+        return Cost(time, comb(k - 1, middle - 1) * (_COUNT_BYTES * length + _CLASS_BYTES))
 
 
 def members_of(sets: NDArray[np.int64], k: int) -> NDArray[np.int64]:

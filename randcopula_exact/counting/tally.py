@@ -9,6 +9,10 @@ from typing import Self
 
 from flint import fmpq, fmpz
 
+from ..exact.limits import Cost, in_bytes
+
+_BYTE_OF_A_WEIGHT = Cost(20, 1)  # calibration
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -104,3 +108,8 @@ class Tally:
         """The same proportions, for a total that is a multiple of ours."""
         factor = total // self.total
         return type(self)(self.knots, self.scale, tuple(w * factor for w in self.weights))
+
+
+def rescaling_cost(tally: Tally, total_bits: int) -> Cost:
+    """Of `with_total`."""
+    return _BYTE_OF_A_WEIGHT * (len(tally) * in_bytes(total_bits))

@@ -21,6 +21,11 @@ Statistic = Literal["kendall", "spearman"]
 
 _HOPELESS = 400  # rows; past this even the estimate would be slow
 
+# Calibration.
+_GROUP_TIME = 1500
+_LIMB = Cost(12, 16)
+_ROWS_A_LIMB = 20
+
 
 def centred_ranks(sizes: Sequence[int]) -> list[int]:
     """For each tied group, twice its mean rank minus n + 1."""
@@ -41,8 +46,9 @@ def _cost(takers: Sequence[int], pool: Sequence[int]) -> Cost:
         states[used] * min(states[size], states[n - used - size], fmpz.bin_uiui(n - used, size))
         for used, size in zip(accumulate(takers, initial=0), takers)
     )
-    length = n**3 // 3 * (1 + n // 20)
-    return Cost(int(moves) * (1500 * len(pool) + 12 * length), int(states[n // 2]) * 16 * length)
+    limbs = n**3 // 3 * (1 + n // _ROWS_A_LIMB)  # of one state's polynomial
+    time = int(moves) * (_GROUP_TIME * len(pool) + _LIMB.nanoseconds * limbs)
+    return Cost(time, int(states[n // 2]) * _LIMB.size * limbs)
 
 
 def tied_tally(statistic: Statistic, x_sizes: Sequence[int], y_sizes: Sequence[int]) -> Tally:

@@ -18,6 +18,13 @@ SECOND = 10**9
 MEGABYTE = 10**6
 LIMB_BITS = 64
 
+# Calibration of FLINT's arithmetic. Times are in nanoseconds.
+_CALL_TIME = 80
+_TOOM_TIME, _FFT_TIME = 4, 22  # for each limb, times the root or the logarithm of the length
+_PRODUCTS_A_CONVERSION = 3
+_ELEMENTARY_CALL_TIME = 1500
+_PRODUCTS_A_HALVING = 4
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -69,23 +76,42 @@ def sum_of_costs(cost_of: Callable[[Item], Cost], items: Sequence[Item], most: i
 
 def multiplication_time(bits: int, other_bits: int | None = None) -> int:
     """Nanoseconds for one product of big integers, called from Python."""
-    short, long = sorted((bits // 64 + 1, (bits if other_bits is None else other_bits) // 64 + 1))
-    per_limb = min(1 + short // 2, 4 * math.isqrt(short), 22 * short.bit_length())
-    return 80 + long * per_limb
+    short, long = sorted(map(_limbs, (bits, bits if other_bits is None else other_bits)))
+    by_method = (1 + short // 2, _TOOM_TIME * math.isqrt(short), _FFT_TIME * short.bit_length())
+    return _CALL_TIME + long * min(by_method)
+
+
+def _limbs(bits: int) -> int:
+    return bits // LIMB_BITS + 1
 
 
 def gcd_time(bits: int) -> int:
-    return (bits // 64 + 1).bit_length() * multiplication_time(bits)
+    return _limbs(bits).bit_length() * multiplication_time(bits)
+
+
+def fraction_cost(bits: int) -> Cost:
+    """Of reducing a fraction whose two parts have that length, and keeping it."""
+    return Cost(gcd_time(bits), 2 * in_bytes(bits))
 
 
 def decimal_time(bits: int) -> int:
     """For writing an integer in decimal."""
-    return 2 * multiplication_time(bits)
+    return _PRODUCTS_A_CONVERSION * multiplication_time(bits)
 
 
 def elementary_function_time(bits: int) -> int:
     """For a logarithm and an arctangent in Arb."""
-    return 1500 + 4 * bits.bit_length() * multiplication_time(bits)
+    return _ELEMENTARY_CALL_TIME + _PRODUCTS_A_HALVING * bits.bit_length() * multiplication_time(
+        bits
+    )
+
+
+def in_bytes(bits: int) -> int:
+    return bits // 8
+
+
+def factorial_bits(k: int) -> int:
+    return k * k.bit_length()
 
 
 def binomial_bits(top: int, bottom: int) -> int:

@@ -12,6 +12,8 @@ from .startup import np
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
+_CHOICE = Cost(2000, 50)  # calibration
+
 
 def generator_from(seed: Seed) -> "np.random.Generator":
     if seed is None or isinstance(seed, np.random.Generator):
@@ -21,7 +23,7 @@ def generator_from(seed: Seed) -> "np.random.Generator":
 
 def sample_size(size: Number | None, each: Cost) -> int:
     count = 1 if size is None else integer(size, "size", 0)
-    Cost(count * each.nanoseconds, count * each.size).require(
+    (each * count).require(
         f"a sample of size {excerpt(count)}", "draw fewer at a time, or use a smaller k"
     )
     return count
@@ -43,3 +45,8 @@ def weighted_choices(
         if draw < total:
             choices.append(bisect_right(cumulative, draw))
     return choices
+
+
+def choice_cost(total_bits: int) -> Cost:
+    """Of one weighted choice; a long total takes a nanosecond more for each bit."""
+    return _CHOICE + Cost(total_bits)

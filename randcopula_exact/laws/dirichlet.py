@@ -23,6 +23,7 @@ from ..exact.reading import (
 from ..plotting.canvas import axes_or_new
 from ..plotting.laws import draw_finite, draw_spline
 from ..rendering.formats import NAMING_BLOCKS
+from ..rendering.lines import breaking_cost
 from ..rendering.notation import quantity
 from ..rendering.results import Integral, Result
 from ..spline import moments
@@ -43,7 +44,7 @@ from ..spline.enclosures import enclosure_cost
 from ..spline.integral import truncated_simplex_integral
 from ..spline.quantiles import quantile_cost, rational_quantile
 from ..spline.residues import PIECEWISE_FUNCTIONS, Function, exact_cost, exact_value
-from ..spline.variates import variates
+from ..spline.variates import variate_cost, variates
 from .law import Law
 from .queries import Query
 from .tallied import TalliedLaw
@@ -101,7 +102,7 @@ class DirichletSpline(TalliedLaw):
 
     def rvs(self, size: Number | None = None, rng: Seed = None) -> Any:
         """A random Float, or a list of `size` of them, with digits enough to show the spread."""
-        count = sample_size(size, Cost(10_000 + 100 * len(self._tally), 300))
+        count = sample_size(size, self._draw_cost())
         values = variates(self._tally, count, generator_from(rng))
         return values[0] if size is None else values
 
@@ -143,6 +144,9 @@ class DirichletSpline(TalliedLaw):
     def _parts(self, digits: int | None) -> list[Query]:
         return [*super()._parts(digits), Query("cdf"), Query("pdf")]
 
+    def _draw_cost(self) -> Cost:
+        return variate_cost(self._tally)
+
     def _moment_cost(self, order: int) -> Cost:
         return moments.moment_cost(self._tally, order)
 
@@ -154,9 +158,10 @@ class DirichletSpline(TalliedLaw):
         if query.name not in PIECEWISE_FUNCTIONS:
             return Cost()
         if query.at is None:
-            again = query.format not in NAMING_BLOCKS
-            repeats = repeated_blocks_cost(tally, query.name) if again else Cost()
-            return closed_form_cost(tally, query.name) + repeats
+            cost = closed_form_cost(tally, query.name)
+            if query.format not in NAMING_BLOCKS:
+                return cost + repeated_blocks_cost(tally, query.name)
+            return cost + breaking_cost(cost.size if query.format == "latex" else 0)
         if query.digits is None:
             return exact_cost(tally, query.name, to_flint(query.at))
         return enclosure_cost(tally, query.name, to_flint(query.at), bits_for(query.digits))

@@ -9,9 +9,9 @@ from flint import fmpq
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt
 from ..exact.keyed import Results
-from ..exact.limits import Cost, gcd_time, multiplication_time
+from ..exact.limits import Cost, decimal_time, fraction_cost, multiplication_time
 from ..exact.printable import printable, to_sympy
-from ..exact.randomness import Seed, generator_from, sample_size, weighted_choices
+from ..exact.randomness import Seed, choice_cost, generator_from, sample_size, weighted_choices
 from ..exact.reading import Number, choice, is_symbolic, nearly, slack
 from ..plotting.canvas import axes_or_new
 from ..plotting.laws import draw_finite
@@ -72,7 +72,7 @@ class FiniteLaw(TalliedLaw):
 
     def rvs(self, size: Number | None = None, rng: Seed = None) -> Any:
         """A random value, or a list of `size` of them, with exactly the law's probabilities."""
-        count = sample_size(size, Cost(2000 + self._tally.total.bit_length(), 50))
+        count = sample_size(size, self._draw_cost())
         indices = weighted_choices(list(map(int, self._tally.weights)), count, generator_from(rng))
         values = {index: to_sympy(self._tally.values[index]) for index in set(indices)}
         return values[indices[0]] if size is None else [values[index] for index in indices]
@@ -127,17 +127,20 @@ class FiniteLaw(TalliedLaw):
     def _parts(self, digits: int | None) -> list[Query]:
         return [*super()._parts(digits), Query("pmf"), Query("cdf")]
 
+    def _draw_cost(self) -> Cost:
+        return choice_cost(self._tally.total.bit_length())
+
     def _moment_cost(self, order: int) -> Cost:
         bits, weight_bits = order * self._tally.knot_bits, self._tally.total.bit_length()
         each = 2 * multiplication_time(bits // 2) + multiplication_time(bits, weight_bits)
-        return Cost(len(self._tally) * each + gcd_time(bits + weight_bits), bits // 4)
+        return Cost(len(self._tally) * each) + fraction_cost(bits + weight_bits)
 
     def _function_cost(self, query: Query) -> Cost:
         return self._fractions_cost() if query.at is None else _LOOKUP * len(self._tally)
 
     def _fractions_cost(self) -> Cost:
         bits = self._tally.total.bit_length()
-        return (_FRACTION + Cost(gcd_time(bits), bits // 4)) * len(self._tally)
+        return (_FRACTION + fraction_cost(bits) + Cost(2 * decimal_time(bits))) * len(self._tally)
 
     def _identity(self) -> object:
         return self._tally.values, [fmpq(n, self._tally.total) for n in self._tally.weights]

@@ -87,6 +87,9 @@ class Law(ABC):
         """For a request that has this among its parts."""
         return Cost()
 
+    def _draw_cost(self) -> Cost:
+        return Cost()
+
     def _overview(self, summary: Query) -> dict[str, Result]:
         """A part that cannot be had, or no longer fits, gives its reason; the others stand."""
         parts = [replace(part, format=summary.format) for part in self._parts(summary.digits)]

@@ -11,7 +11,7 @@ from flint import fmpq
 from ..counting.tally import Tally
 from ..exact.errors import RandCopulaError, excerpt, quoted
 from ..exact.guarded import without_floats
-from ..exact.limits import Cost, gcd_time
+from ..exact.limits import Cost, gcd_time, in_bytes
 from ..exact.printable import SCREENFUL, over_root, square_root, to_sympy
 from ..exact.reading import Number, in_unit_interval, integer, is_symbolic, rational, rational_near
 from ..rendering.abridging import form_characters
@@ -27,7 +27,7 @@ from .queries import FUNCTIONS, Query
 
 # Calibration.
 _CENTRING = Cost(5000)  # for each value
-_GCDS_SPARED = 1
+_PRODUCT_TIME = 3000
 
 
 class TalliedLaw(Law):
@@ -178,7 +178,7 @@ class TalliedLaw(Law):
     def _cumulant_cost(self, order: int) -> Cost:
         """All lower moments, and a triangle of products of them."""
         bits = order * (self._tally.total.bit_length() + self._tally.knot_bits + order.bit_length())
-        triangle = Cost(order**2 * gcd_time(bits) // _GCDS_SPARED, order * bits // 8)
+        triangle = Cost(order**2 * (_PRODUCT_TIME + gcd_time(bits)), order * in_bytes(bits))
         return self._moment_cost(order // 2).repeated(order + 1) + triangle
 
     def __eq__(self, other: object) -> bool:

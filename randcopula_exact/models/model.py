@@ -13,10 +13,10 @@ from ..counting.cells import MEASURES, extension_name
 from ..counting.measures import measure_tally
 from ..counting.mesh import interval, mesh_size, on_mesh, split_at_mesh
 from ..counting.rectangles import rectangle_tally
-from ..counting.tally import Tally
+from ..counting.tally import Tally, rescaling_cost
 from ..exact.errors import RandCopulaError, excerpt
 from ..exact.keyed import Results
-from ..exact.limits import Cost
+from ..exact.limits import factorial_bits
 from ..exact.printable import to_flint, to_sympy
 from ..exact.progress import track
 from ..exact.randomness import Seed, generator_from, sample_size
@@ -174,8 +174,7 @@ class Model:
     def _law(self, tally: Tally, label: Label) -> TalliedLaw:
         if not self._mixture:
             return FiniteLaw._of(tally, label)
-        size = len(tally) * self.k * self.k.bit_length() // 8
-        Cost(20 * size, size).require(
+        rescaling_cost(tally, factorial_bits(self.k)).require(
             f"the law's table of weights for k = {excerpt(self.k)}",
             "use a smaller k, or a formula in a symbolic k for moments",
         )

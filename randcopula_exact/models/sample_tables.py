@@ -10,14 +10,24 @@ from ..exact.reading import Number, integer
 from ..rendering.notation import Label
 from ..rendering.results import Table
 from .model import Model
+from .sampling import sampling_cost
+
+# Calibration, with the writing.
+_NUMBER = Cost(25_000, 100)
+_POINT = Cost(15_000, 200)
 
 
 def values_table(law: Any, size: Number, rng: Seed) -> Table:
+    sample_size(size, law._draw_cost() + _NUMBER)
     return _table("values", ["value"], [[value] for value in law.rvs(size, rng)])
 
 
 def copulas_table(model: Model, size: Number, rng: Seed) -> Table:
     """The nonzero entries of each bistochastic matrix."""
+    k = model._numeric_size("a sample")
+    sample_size(
+        size, sampling_cost(k, model._mixture) + _NUMBER * (k * k if model._mixture else k) * 2
+    )
     rows = [
         [number, p + 1, q + 1, to_sympy(copula.k * mass)]
         for number, copula in enumerate(model.sample(size, rng), start=1)
@@ -28,7 +38,8 @@ def copulas_table(model: Model, size: Number, rng: Seed) -> Table:
 
 def points_table(model: Model, size: Number, points: Number, extension: str, rng: Seed) -> Table:
     extension, generator = extension_name(extension), generator_from(rng)
-    sample_size(integer(size, "size", 0) * integer(points, "points", 0), Cost(10_000, 200))
+    each = sampling_cost(model._numeric_size("a sample"), model._mixture)
+    sample_size(size, each.repeated(2) + _POINT * integer(points, "points", 0))
     rows = [
         [number, u, v]
         for number, copula in enumerate(model.sample(size, generator), start=1)

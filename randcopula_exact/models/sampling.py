@@ -21,17 +21,21 @@ LARGEST_MIXTURE = 10
 _TAIL = 8  # positions handled at once, so that memory holds 8! weights, never k!
 _GRID = 2**40  # weights are whole multiples of 1 / _GRID; sums over 7! of them fit in 64 bits
 
+# Calibration.
+_COPULA, _ROW = Cost(10_000, 500), Cost(1000, 300)
+_MIXTURE, _WEIGHT, _CELL = Cost(100_000), Cost(50), Cost(2000, 200)
+
 
 def sampling_cost(k: int, mixture: bool) -> Cost:
     if not mixture:
-        return Cost(10_000 + 1000 * k, 500 + 300 * k)
+        return _COPULA + _ROW * k
     if k > LARGEST_MIXTURE:
         raise TooLargeError(
             f"a whole copula from Y for k = {excerpt(k)} is too large: it needs {excerpt(k)}! "
             f"weights (the limit is k = {LARGEST_MIXTURE}); sample single values with "
             "at(u, v).rvs(), or whole copulas from X"
         )
-    return Cost(100_000 + 50 * math.factorial(k), 200 * k * k)
+    return _MIXTURE + _WEIGHT * math.factorial(k) + _CELL * k**2
 
 
 def random_masses(k: int, mixture: bool, generator: np.random.Generator) -> Masses:

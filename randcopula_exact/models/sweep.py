@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ..exact.errors import RandCopulaError, excerpt
 from ..exact.keyed import Results
-from ..exact.limits import Cost, sum_of_costs
+from ..exact.limits import USUAL_LIMIT, Cost, sum_of_costs
 from ..exact.printable import printable, to_flint, to_sympy
 from ..exact.progress import reporting, track
 from ..exact.reading import is_symbolic, rational_near_multiple
@@ -26,7 +26,7 @@ MeshTable = dict[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
 _POINTS_ESTIMATED = 70  # all of them up to k = 10, where their costs differ most
 
 # Calibration.
-_CELL = Cost(40_000, 400)  # of the table, with its output
+_CELL = Cost(100_000, 1000)  # of the table, with its output
 _LAW = Cost(300_000)
 _VALUE_OF_A_LAW = Cost(6000)
 
@@ -43,7 +43,8 @@ def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> Mes
             "executor must be a concurrent.futures.Executor; with Dask, pass client.get_executor()"
         )
     what = f"this table for k = {excerpt(k)}"
-    _mesh_cost(k).require(what, "use a smaller k")
+    if not _mesh_cost(k).within(USUAL_LIMIT):  # then even planning would be slow
+        _mesh_cost(k).require(what, "use a smaller k")
     if query.given is not None and query.name != "ppf":
         query = replace(query, at=to_sympy(rational_near_multiple(query.given, "w", k)))
     plan = {(i, j): _representative(k, i, j, query) for i in range(k + 1) for j in range(k + 1)}

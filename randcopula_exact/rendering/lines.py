@@ -14,6 +14,7 @@ from flint import fmpq
 
 from ..exact.decimals import float_parts
 from ..exact.errors import RandCopulaError, excerpt, quoted
+from ..exact.limits import Cost
 from ..exact.printers import Latex
 from ..exact.reading import Number, rational
 from .widths import DIGIT, NORMAL, OPERATORS, RELATIONS, SCRIPT, TOKEN, width
@@ -21,6 +22,7 @@ from .widths import DIGIT, NORMAL, OPERATORS, RELATIONS, SCRIPT, TOKEN, width
 _POINTS_IN = {"pt": fmpq(1), "in": fmpq(7227, 100), "cm": fmpq(7227, 254), "mm": fmpq(7227, 2540)}
 _NARROWEST, _WIDEST = 150, 5000
 _ROWS_A_BATCH = 10  # of a formula that takes several displays; a slide holds that many
+_TIME_A_BYTE = 120  # calibration
 _BRACKETS_AND_SIGN = 42  # the room that a broken formula's part must leave for them
 _BREAK_BEFORE = OPERATORS | RELATIONS | {r"\text", r"\int", r"\prod", r"\sum"}
 _WORDS = re.compile(r"\\text\{(?:\\.|[^\\{}]|\{[^ {}]*\})*\}")
@@ -188,3 +190,8 @@ def _clauses(part: str) -> Iterator[str]:
             yield clause
             clause = ""
     yield clause
+
+
+def breaking_cost(size: int) -> Cost:
+    """Of cutting that many bytes of integers into lines."""
+    return Cost(_TIME_A_BYTE * size)

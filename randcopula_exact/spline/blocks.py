@@ -17,6 +17,7 @@ from ..exact.limits import (
     Cost,
     binomial_bits,
     decimal_time,
+    in_bytes,
     multiplication_time,
     sum_of_costs,
 )
@@ -32,7 +33,7 @@ _FEW_FACTORS = 6
 # Calibration.
 _PRODUCTS_A_SCALAR = 5
 _TERM_TIME = 30_000
-_SUMMAND = Cost(30_000, 20)  # a block in one of the pieces
+_SUMMAND = Cost(50_000, 100)  # a block in one of the pieces
 
 INSTEAD_OF_A_CLOSED_FORM = (
     "ask for a value with digits (--at W --digits 30), for moments, or for the integral"
@@ -179,7 +180,7 @@ def _block_cost(pole: Pole) -> Cost:
     terms, bits, divisor_bits = pole.degree + 1, _coefficient_bits(pole), pole.divisor_bits()
     time = series.stepping_time(pole.shape(), terms) + terms * multiplication_time(bits // 2)
     time += pole.setup_time() + _PRODUCTS_A_SCALAR * multiplication_time(divisor_bits)
-    return Cost(time, (terms * bits + divisor_bits) // 8)
+    return Cost(time, in_bytes(terms * bits + divisor_bits))
 
 
 def _decimal_cost(pole: Pole) -> Cost:

@@ -21,7 +21,7 @@ from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision, sign_of
-from ..exact.limits import SECOND, USUAL_LIMIT, Cost, elementary_function_time
+from ..exact.limits import LIMB_BITS, SECOND, USUAL_LIMIT, Cost, elementary_function_time
 from ..exact.rounding import sign
 from . import contour
 from .residues import (
@@ -34,13 +34,16 @@ from .residues import (
     without_knot_at,
 )
 
+# Calibration.
 _PLANNING_NODES = 40  # planning a line costs about as much as this many of its nodes
 _BITS_A_NODE = 3  # where the integrand is nearly Gaussian; elsewhere it takes more nodes
 
+_LONG_SERIES = 2
 _LINE_BYTES_A_KNOT = 1000
 _QUICK_PLANNING = SECOND // 100
 _MOST_FRUITLESS_PLANNING = SECOND
 _QUICK = Cost(SECOND // 20, USUAL_LIMIT.size)
+_GUARD_BITS = 64
 _COMPARISON_BITS = (32, 128, 512)
 
 FEWER_DIGITS = "ask for fewer digits, or use a smaller k"
@@ -121,7 +124,7 @@ class _UpperTail:
         return residues_below(self.tally, self.w, self.density)
 
     def working_bits(self, target: int) -> int:
-        return 3 * target // 2 + self.tally.total.bit_length() + self.tally.knot_bits + 64
+        return 3 * target // 2 + self.tally.total.bit_length() + self.tally.knot_bits + _GUARD_BITS
 
     def cheapest(self, target: int) -> _Method:
         best, gaussian = self.by_residues(target), self.gaussian_line_cost(target)
@@ -187,14 +190,18 @@ class _UpperTail:
         return _PLANNING_NODES * self._node_time(0)
 
     def _node_time(self, target: int) -> int:
-        return len(self.tally) * elementary_function_time(self.working_bits(target))
+        # With heavier knots than digits, the arguments are tiny and their series short.
+        factor = 1 if target < self.tally.total.bit_length() else _LONG_SERIES
+        return factor * len(self.tally) * elementary_function_time(self.working_bits(target))
 
     def _line_size(self, target: int) -> int:
         return len(self.tally) * (_LINE_BYTES_A_KNOT + self.working_bits(target))
 
     def _running_costs(self, residues: list[Residue], target: int) -> Iterator[Cost]:
         """The cost of the first 0, 1, ... residues, stopping once that is past the limit."""
-        power_time = self._node_time(target) * min(self.tally.total.bit_length(), 64) // 64
+        power_time = (
+            self._node_time(target) * min(self.tally.total.bit_length(), LIMB_BITS) // LIMB_BITS
+        )
         cost = Cost()
         yield cost
         for residue in residues:

@@ -9,6 +9,8 @@ from ..counting.tally import Tally
 from ..exact.limits import Cost
 from ..exact.printable import printable, to_sympy
 
+_TERM_OF_A_LIMIT = Cost(150_000, 250)  # calibration
+
 
 def half_space(tally: Tally) -> tuple[list[fmpz], fmpq]:
     """(steps, stretch) with Y <= w exactly when sum steps[l] t_l <= stretch * (w - c_0).
@@ -23,9 +25,7 @@ def half_space(tally: Tally) -> tuple[list[fmpz], fmpq]:
 def truncated_simplex_integral(tally: Tally, w: sympy.Expr) -> sympy.Expr:
     """Iterated, with t_1 innermost: each t_l runs up to what the outer ones leave."""
     count = len(tally)
-    Cost(20_000 * count**2, 200 * count**2).require(
-        "this integral as a SymPy object", "ask for it as LaTeX"
-    )
+    _integral_cost(count).require("this integral as a SymPy object", "ask for it as LaTeX")
     steps, stretch = half_space(tally)
     t = sympy.symbols(f"t1:{count}")
     if w.free_symbols & set(t):
@@ -44,3 +44,7 @@ def truncated_simplex_integral(tally: Tally, w: sympy.Expr) -> sympy.Expr:
     powers = (x ** to_sympy(weight - 1) for x, weight in zip((room, *t), tally.weights))
     integral = sympy.Integral(sympy.Mul(*powers), *limits[::-1])
     return printable(sympy.Mul(factorial(tally.total), *divisors, integral, evaluate=False))
+
+
+def _integral_cost(variables: int) -> Cost:
+    return _TERM_OF_A_LIMIT * variables**2

@@ -8,7 +8,7 @@ from flint import fmpq
 from ..counting.levels import factorial
 from ..counting.tally import Tally
 from ..exact.errors import excerpt
-from ..exact.limits import Cost, gcd_time
+from ..exact.limits import Cost, fraction_cost
 from . import series
 
 
@@ -31,4 +31,4 @@ def moment_cost(tally: Tally, order: int) -> Cost:
     rate_bits = max(abs(tally.knots[0]), abs(tally.knots[-1])).bit_length()
     shape = series.Shape(len(tally), rate_bits, int(tally.total))
     bits = order * ((tally.total + order).bit_length() + tally.knot_bits)
-    return series.coefficient_cost(shape, order) + Cost(2 * gcd_time(bits), bits // 4)
+    return series.coefficient_cost(shape, order) + fraction_cost(bits).repeated(2)

@@ -15,7 +15,16 @@ from typing import Literal
 from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.limits import MEGABYTE, SECOND, Cost, gcd_time, multiplication_time, sum_of_costs
+from ..exact.limits import (
+    MEGABYTE,
+    SECOND,
+    Cost,
+    fraction_cost,
+    gcd_time,
+    in_bytes,
+    multiplication_time,
+    sum_of_costs,
+)
 from ..exact.progress import track
 from . import series
 
@@ -204,7 +213,7 @@ def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
     _, residues = _lighter_side(tally, function, w)
     # Rough but instant, so that a hopeless request is not even examined knot by knot.
     bits = int(tally.total) * max(r.gap.height_bits() for r in (residues[0], residues[-1]))
-    reducing = Cost(gcd_time(bits), bits // 4)
+    reducing = fraction_cost(bits)
     if not reducing.within(VALUE_LIMIT):
         return reducing
 
@@ -212,7 +221,7 @@ def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
         divisor_bits = residue.pole.divisor_bits()
         assembly = _GCDS_A_RESIDUE * gcd_time(divisor_bits)
         assembly += _PRODUCTS_A_RESIDUE * multiplication_time(bits + divisor_bits)
-        return Cost(residue.cost().nanoseconds + assembly, divisor_bits // 4)
+        return Cost(residue.cost().nanoseconds + assembly, 2 * in_bytes(divisor_bits))
 
     series_size = max(residue.cost().size for residue in (residues[0], residues[-1]))
     return reducing + sum_of_costs(with_assembly, residues) + Cost(0, series_size)

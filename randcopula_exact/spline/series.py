@@ -17,7 +17,7 @@ from itertools import islice
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
-from ..exact.limits import LIMB_BITS, Cost, binomial_bits, multiplication_time
+from ..exact.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
 from ..exact.progress import track
 
 Factors = Sequence[tuple[fmpz, fmpz]]  # the pairs (r, e)
@@ -126,7 +126,7 @@ def coefficient_bits(shape: Shape, index: int) -> int:
 
 def coefficient_cost(shape: Shape, index: int) -> Cost:
     time = min(stepping_time(shape, index), _splitting_time(shape, index))
-    return Cost(time, shape.count * (coefficient_bits(shape, index) + shape.rate_bits) // 8)
+    return Cost(time, shape.count * in_bytes(coefficient_bits(shape, index) + shape.rate_bits))
 
 
 def stepping_time(shape: Shape, index: int) -> int:

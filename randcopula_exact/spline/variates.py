@@ -13,6 +13,7 @@ from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
+from ..exact.limits import Cost
 from ..exact.startup import np
 from . import moments
 
@@ -20,6 +21,14 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _LARGE_SHAPE = 10**8
+
+# Calibration, for one value.
+_FLOAT = Cost(10_000, 300)
+_GAMMA_VARIATE = Cost(100)
+
+
+def variate_cost(tally: Tally) -> Cost:
+    return _FLOAT + _GAMMA_VARIATE * len(tally)
 
 
 def variates(tally: Tally, size: int, generator: np.random.Generator) -> list[sympy.Float]:

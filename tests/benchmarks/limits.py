@@ -6,11 +6,11 @@ that it was accepted on, so a request that does not add up its parts shows here.
 """
 
 import argparse
-import io
 import os
 import random
 import resource
 import time
+from collections import Counter
 from contextlib import contextmanager, suppress
 from fractions import Fraction as F
 
@@ -19,6 +19,8 @@ import sympy
 
 import randcopula_exact as rc
 from randcopula_exact.cli import main
+from randcopula_exact.counting.ties import tied_cost
+from randcopula_exact.data.inference import TIED_LIMITS
 from randcopula_exact.exact import limits
 
 from .measuring import duration, measure
@@ -68,6 +70,9 @@ def kinds(seed):
         at = (law.support()[0] + 19 * law.mean()) / 20 + sympy.Rational(1, 10**4)
         return getattr(law, function)(at, digits=digits)
 
+    def at_a_long_point(law, digits):
+        return law.cdf(law.mean() - F(1, 3**digits), digits=digits)
+
     def standardised(law, digits=30):
         return getattr(law.standardised(), function)(z, digits=digits)
 
@@ -82,10 +87,10 @@ def kinds(seed):
 
     def tied(n):
         rows = random.Random(seed)
-        text = "".join(f"{rows.randrange(4)},{rows.randrange(4)}\n" for _ in range(n))
-        report = rc.analyse_file(io.BytesIO(f"x,y\n0,0\n1,1\n{text}".encode()), slow=True)
-        if report.kendall is None:
-            raise rc.TooLargeError(report.omitted["kendall"])
+        xs, ys = ([0, 1, 2, *(rows.randrange(4) for _ in range(n))] for _ in "xy")
+        cost = tied_cost(*([*Counter(sorted(column)).values()] for column in (xs, ys)))
+        cost.require("the tests", "", TIED_LIMITS[True])
+        rc.analyse(xs, ys, slow=True)
 
     def copula(k):
         return rc.DiscreteCopula.from_sample([p // 7 for p in range(k)], [p % 11 for p in range(k)])
@@ -118,7 +123,7 @@ def kinds(seed):
         "digits, standardised": (12, 5000, of(mesh(rc.Y), standardised)),
         "digits, many of them": (30, 10**5, by(lambda: on_mesh(rc.Y, 12), standardised)),
         "digits, many knots": (9, 10**6, of(lambda n: spline(n, 1), lambda law: value(law, 10))),
-        "digits, light knots": (30, 10**5, by(lambda: spline(9, 400), value)),
+        "digits, light knots": (30, 10**5, by(lambda: spline(9, 400), at_a_long_point)),
         "quantile, large k": (
             12, 5000, of(mesh(rc.Y), lambda law: law.standardised().ppf(q, digits=30)),
         ),
