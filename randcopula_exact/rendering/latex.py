@@ -145,8 +145,10 @@ def _cases(label: Label, form: ClosedForm, page: Page) -> Iterator[str]:
     one_by_one = (
         page.fitted([label.latex, "=", *value, r"\quad\text{for }", *when]) for value, when in rows
     )
+    longest = max((c.bit_length() for block in form.blocks for c in block.coefficients), default=0)
+    size = SCRIPT if longest > _LONG_COEFFICIENT else NORMAL
     blocks = chain.from_iterable(
-        _block_lines(number, block, page) for number, block in enumerate(form.blocks, start=1)
+        page.lines(_block_parts(n, block, page), size) for n, block in enumerate(form.blocks, start=1)
     )
     first = list(islice(blocks, page.rows))
     if cases and len(rows) + len(first) < page.rows:
@@ -164,17 +166,19 @@ def _named_blocks(piece: Piece, page: Page) -> list[str]:
     return [" - ".join(["1", *names]) if piece.constant else " + ".join(names)]
 
 
-def _block_lines(number: int, block: Block, page: Page) -> Iterator[str]:
+def _block_parts(number: int, block: Block, page: Page) -> Iterator[str]:
     scalar, power = block_front(block, _SYNTAX)
-    parts: Iterable[str] = [
-        f"B_{{{number}}}(w) =",
-        *(_number_parts(scalar, page) if scalar != 1 or not power else []),
-        power,
-    ]
+    yield f"B_{{{number}}}(w) ="
+    if scalar != 1 or not power:
+        yield from _number_parts(scalar, page)
+    yield power
     if len(block.coefficients) > 1:
-        parts = chain(parts, [r"\bigl("], polynomial_terms(block, _SYNTAX), [r"\bigr)"])
-    is_long = max(c.bit_length() for c in block.coefficients) > _LONG_COEFFICIENT
-    return page.lines(parts, SCRIPT if is_long else NORMAL)
+        terms = polynomial_terms(block, _SYNTAX)
+        held = r"\bigl(" + next(terms)  # a bracket stays with its term
+        for term in terms:
+            yield held
+            held = term
+        yield held + r"\bigr)"
 
 
 def _integral(result: Integral, page: Page) -> Iterator[str]:

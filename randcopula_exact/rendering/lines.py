@@ -87,11 +87,18 @@ class Page:
         if len(batch) == 1:
             yield f"\\begin{{equation*}}\n{batch[0].strip()}\n\\end{{equation*}}\n"
             return
-        rest, count = chain(batch, rest), self.rows if len(batch) <= self.rows else _ROWS_A_BATCH
-        while batch := list(islice(rest, count)):
-            ends = (r"\\[-3pt]" if x.startswith(r"\scriptstyle") else r"\\" for x in batch[:-1])
-            body = "".join(f"&{line} {end}\n" for line, end in zip(batch, ends))
-            yield f"\\begin{{align*}}\n{body}&{batch[-1]}\n\\end{{align*}}\n"
+        while len(batch) > self.rows:
+            count = min(_ROWS_A_BATCH, len(batch) - 2)  # no line is left alone
+            yield _aligned(batch[:count])
+            batch = [*batch[count:], *islice(rest, count)]
+        if batch:
+            yield _aligned(batch)
+
+
+def _aligned(lines: list[str]) -> str:
+    ends = (r"\\[-3pt]" if line.startswith(r"\scriptstyle") else r"\\" for line in lines[:-1])
+    body = "".join(f"&{line} {end}\n" for line, end in zip(lines, ends))
+    return f"\\begin{{align*}}\n{body}&{lines[-1]}\n\\end{{align*}}\n"
 
 
 def _formula_parts(expression: sympy.Expr, room: float) -> Iterator[str]:
