@@ -222,3 +222,23 @@ def test_results_take_any_form_of_a_key():
     assert "1/4" in atoms and F(1, 4) in atoms.keys() and 0.0 in atoms  # noqa: SIM118
     assert atoms.get(0.26, 0) == atoms.get("text", 0) == 0 and None not in atoms
     assert ("1/2", 0.5) in rc.Y(2).table() and next(reversed(atoms.keys())) == R(1, 2)
+
+
+@pytest.mark.parametrize("point", [("1/2", "1/2"), ("5/6", "1/2")])
+def test_derivatives_of_long_closed_forms(point):
+    law = rc.Y(6).at(*point)
+    form, at = law.cdf(w), law.mean() + R(1, 1000)
+    assert form.diff(w).subs(w, at) == law.pdf(at)
+    assert sympy.log(form).diff(w).subs(w, at) == law.pdf(at) / law.cdf(at)
+    piece = next(x for x, when in form.args if when.subs(w, at))
+    assert form.diff(w, 2).subs(w, at) == piece.func(*piece.args).diff(w).diff(w).subs(w, at)
+
+
+def test_a_long_sum_prints_and_plots_as_a_plain_one():
+    law = rc.Y(6).at("1/2", "1/2")
+    form = law.cdf(w)
+    total = max(sympy.preorder_traversal(form), key=lambda node: len(node.args))
+    assert len(total.args) == 324 and str(total) in str(form)
+    assert str(rc.printable(total)) == str(total)
+    assert sympy.latex(rc.printable(total)).replace(" ", "") == sympy.latex(total).replace(" ", "")
+    assert is_right(lambdify(w, form, dummify=True)(0.251), law.cdf(R(0.251)))

@@ -59,6 +59,6 @@ def _augment(
 
 
 def _decomposition_cost(masses: Masses) -> Cost:
-    k, cells = masses.k, sum(len(rows) * len(columns) for rows, columns, _ in masses.spans())
+    k, cells = masses.k, masses.cells
     permutations = cells - k + 1 if len(masses.blocks) > 1 else k
     return (_ROW * k + _CELL_SEARCHED * cells) * permutations + cells_cost(cells, k)

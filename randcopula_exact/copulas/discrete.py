@@ -29,7 +29,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _OFF_MESH = "C.extend(...)"
-_MATRIX_ENTRY = Cost(8000, 100)  # calibration
+
+# Calibration, for an entry of the matrix.
+_ENTRY = Cost(5000, 100)
+_NONZERO_ENTRY = Cost(20_000)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -126,7 +129,7 @@ class DiscreteCopula:
     def matrix(self) -> sympy.ImmutableMatrix:
         """The bistochastic matrix: k times each cell's mass."""
         k = self.k
-        _matrix_cost(k).require(f"a {k} by {k} matrix", "coarsen the copula first")
+        _matrix_cost(self._masses).require(f"a {k} by {k} matrix", "coarsen the copula first")
         cells = {at: to_sympy(k * mass) for at, mass in self._masses.coarse_cells(k).items()}
         return sympy.ImmutableMatrix(sympy.SparseMatrix(k, k, cells))
 
@@ -207,5 +210,5 @@ def _storable_size(k: Number) -> int:
     return size
 
 
-def _matrix_cost(k: int) -> Cost:
-    return _MATRIX_ENTRY * k**2
+def _matrix_cost(masses: Masses) -> Cost:
+    return _ENTRY * masses.k**2 + _NONZERO_ENTRY * masses.cells

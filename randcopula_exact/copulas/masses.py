@@ -71,6 +71,11 @@ class Masses:
     def total(self) -> int:
         return sum(weight for _, _, weight in self.blocks)
 
+    @property
+    def cells(self) -> int:
+        """How many hold mass."""
+        return sum(len(rows) * len(columns) for rows, columns, _ in self.spans())
+
     def spans(self) -> Iterator[tuple[range, range, int]]:
         return ((self.rows[r], self.columns[c], weight) for r, c, weight in self.blocks)
 

@@ -15,7 +15,7 @@ from .subsets import Counts, Packing, class_keys, levels, members_of, unfolded
 
 _LIMIT = Cost(60 * SECOND, 3000 * MEGABYTE)
 # Calibration, against the count itself: this one keeps every level, and has no symmetry to use.
-_TIMES_AS_LONG, _TIMES_AS_LARGE = 20, 24
+_TIMES_AS_LONG, _TIMES_AS_LARGE = 10, 24
 
 
 def require_positions(k: int) -> None:

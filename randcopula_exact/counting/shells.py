@@ -19,7 +19,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..exact.errors import excerpt
-from ..exact.limits import Cost, factorial_bits
+from ..exact.limits import SECOND, USUAL_LIMIT, Cost, factorial_bits
 from ..exact.progress import track
 from .cells import Filling, cell_distance, footrule_of, gamma_of
 from .laurent import ONE, shifted_sum
@@ -27,9 +27,10 @@ from .tally import Tally
 
 _Open = tuple[int, ...]  # the number of open lines on each side
 
+_LIMIT = Cost(140 * SECOND, USUAL_LIMIT.size)
 # Calibration: how many of the steps counted below take a nanosecond, and of the bits fill a byte.
-_FOOTRULE_STEPS, _FOOTRULE_BITS = 7, 4
-_GAMMA_STEPS, _GAMMA_BITS = 4, 16
+_FOOTRULE_STEPS, _FOOTRULE_BITS = 3, 4
+_GAMMA_STEPS, _GAMMA_BITS = 2, 16
 
 
 class _Shell(NamedTuple):
@@ -38,7 +39,9 @@ class _Shell(NamedTuple):
 
 
 def footrule_tally(k: int, filling: Filling) -> Tally:
-    _footrule_cost(k).require(f"the law of the footrule for k = {excerpt(k)}", "use a smaller k")
+    _footrule_cost(k).require(
+        f"the law of the footrule for k = {excerpt(k)}", "use a smaller k", _LIMIT
+    )
 
     def weight(p: int, q: int) -> fmpq:
         potential = fmpq(3 * (p + q - (k - 1)), k)  # sums to zero over a permutation
@@ -48,7 +51,7 @@ def footrule_tally(k: int, filling: Filling) -> Tally:
 
 
 def gamma_tally(k: int, filling: Filling) -> Tally:
-    _gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k")
+    _gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k", _LIMIT)
 
     def weight(p: int, q: int) -> fmpq:
         return gamma_of(k, cell_distance(p, q), cell_distance(p, k - 1 - q), filling) / k

@@ -28,12 +28,12 @@ if TYPE_CHECKING:
 
 Counts: TypeAlias = "NDArray[Any]"
 
-_LIMIT = Cost(150 * SECOND, 8000 * MEGABYTE)
+_LIMIT = Cost(300 * SECOND, 8000 * MEGABYTE)
 _SETS_A_BATCH = 4096
 _HOPELESS = 4000  # far past the limit, and 2^k is still cheap
 
 # Calibration.
-_SUM_TIME, _COUNTS_A_NANOSECOND = 3500, 2
+_SUM_TIME, _COUNT_TIME = 7000, 1
 _CLASS_BYTES, _COUNT_BYTES = 300, 4
 
 
@@ -63,7 +63,7 @@ class Packing:
         k = min(self.k, _HOPELESS)
         middle = k // 2 + 1
         length = comb(middle, 2) * (self.inversion_weight + self.gap_weight * (k + 1) // 3) // 2
-        time = 2**k // 4 * middle * (_SUM_TIME + length // _COUNTS_A_NANOSECOND)
+        time = 2**k // 4 * middle * (_SUM_TIME + _COUNT_TIME * length)
         return Cost(time, comb(k - 1, middle - 1) * (_COUNT_BYTES * length + _CLASS_BYTES))
 
 

@@ -5,7 +5,7 @@ expression is an ordinary sum, product, power or Piecewise in every other respec
 """
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import sympy
@@ -13,6 +13,7 @@ from mpmath import libmp
 from sympy.printing.pycode import SymPyPrinter
 
 from . import floating
+from .long_sums import derivative, has_a_long_sum, renamed
 from .reading import rational
 
 
@@ -54,6 +55,20 @@ class Guarded:
             return self._xreplace({query: value})[0]
         return self.kept(super().replace(query, value, *more, **options))  # type: ignore[misc]
 
+    def diff(self, *symbols: Any, **options: Any) -> Any:
+        if options.get("evaluate", True) and has_a_long_sum(self.plain):
+            orders = sympy.Derivative(self.plain, *symbols, evaluate=False)
+            orders = getattr(orders, "variable_count", ())
+            if orders and all(x.is_Symbol and order.is_Integer for x, order in orders):
+                steps = (x for x, order in orders for _ in range(order))
+                return self.kept(reduce(derivative, steps, self.plain))
+        return self.kept(super().diff(*symbols, **options))  # type: ignore[misc]
+
+    def _eval_derivative(self, x: Any) -> Any:
+        if x.is_Symbol and has_a_long_sum(self.plain):
+            return self.kept(derivative(self.plain, x))
+        return self.kept(super()._eval_derivative(x))  # type: ignore[misc]
+
     def doit(self, **hints: Any) -> Any:
         bits = _precision_of([self.plain]) if isinstance(self, sympy.Integral) else 0
         result = self.kept((without_floats(self.plain) if bits else self.plain).doit(**hints))
@@ -73,6 +88,10 @@ class Guarded:
         given = {symbol: sympy.sympify(rule[symbol]) for symbol in self._symbols if symbol in rule}
         if given and len(given) == len(rule) and (value := self._at(given)) is not None:
             return value, True
+        if len(rule) == len(given) == len(self._symbols) == 1:
+            ((old, new),) = given.items()
+            if new.is_Dummy and has_a_long_sum(self.plain):  # as sympy.plot asks
+                return self.kept(renamed(self.plain, old, new)), True
         if any(x.has(sympy.Float) for x in given.values()):
             rule = {**rule, **{symbol: without_floats(x) for symbol, x in given.items()}}
         result, changed = self.plain._xreplace(rule)

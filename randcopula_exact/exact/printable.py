@@ -174,7 +174,7 @@ _ARITHMETIC = """__add__ __radd__ __sub__ __rsub__ __mul__ __rmul__ __truediv__ 
 _OF_NUMBERS = f"""{_ARITHMETIC} __floordiv__ __rfloordiv__ __mod__ __rmod__ __divmod__ __rdivmod__
     __lshift__ __rshift__ __and__ __rand__ __or__ __ror__ __xor__ __rxor__ __invert__ __round__
     __floor__ __ceil__ __trunc__ floor ceiling round gcd lcm limit_denominator _eval_power"""
-_OF_EXPRESSIONS = f"""{_ARITHMETIC} diff _eval_derivative _eval_derivative_n_times expand
+_OF_EXPRESSIONS = f"""{_ARITHMETIC} _eval_derivative_n_times expand
     integrate piecewise_integrate _eval_integral factor cancel together collect rewrite"""
 
 _NUMBERS = {x: _keeping_twins(_LongNumber, x, _OF_NUMBERS) for x in (sympy.Integer, sympy.Rational)}

@@ -4,6 +4,7 @@ Python refuses to write an integer of more than 4300 digits, and that limit is n
 """
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -14,6 +15,7 @@ from sympy.printing.repr import ReprPrinter
 from sympy.printing.str import StrPrinter
 
 from .decimals import float_latex, float_mathematica, float_source, float_text
+from .long_sums import by_degree
 
 MOST_OPERANDS = 100  # Python's compiler recurses once for each + of a sum
 _LONGEST_LITERAL = 14_000  # bits; just below 4300 digits
@@ -41,7 +43,28 @@ def _integer_source(number: fmpz | int) -> str:
     return hex(int(number)) if number.bit_length() > _LONGEST_LITERAL else str(fmpz(number))
 
 
-class Text(StrPrinter):  # type: ignore[misc]
+class _LongSums:
+    """Before a SymPy printer among the bases. It writes what that would, far sooner."""
+
+    _times: str
+    _print: Callable[[Any], str]
+
+    def _print_Add(self, total: Any, order: str | None = None) -> str:
+        terms = by_degree(total)
+        if terms is None:
+            return str(super()._print_Add(total, order))  # type: ignore[misc]
+        parts = []
+        for factor, power in terms:
+            number = self._print(sympy.Rational.from_coprime_ints(abs(factor.p), factor.q))
+            text = (
+                self._print(power) if number == "1" else number + self._times + self._print(power)
+            )
+            parts += [" - " if factor.p < 0 else " + ", number if power == 1 else text]
+        return "".join([parts[0].strip(" +"), *parts[1:]])
+
+
+class Text(_LongSums, StrPrinter):  # type: ignore[misc]
+    _times = "*"
     printmethod = None  # the hooks of long values lead here, and must not be called back
     _print_Rational = _print_Integer = staticmethod(fraction_text)
     _print_Float = staticmethod(float_text)
@@ -65,7 +88,8 @@ class Constructor(ReprPrinter):  # type: ignore[misc]
         return f"Integer({_integer_source(number.p)})"
 
 
-class Latex(LatexPrinter):  # type: ignore[misc]
+class Latex(_LongSums, LatexPrinter):  # type: ignore[misc]
+    _times = " "
     printmethod = None
     _print_Rational = staticmethod(fraction_latex)
     _print_Float = staticmethod(float_latex)

@@ -12,6 +12,7 @@ from .startup import np
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
+_BYTES_A_BATCH = 2**20
 _CHOICE = Cost(2000, 50)  # calibration
 
 
@@ -40,10 +41,15 @@ def weighted_choices(
         return list(np.searchsorted(np.array(cumulative), draws, side="right").tolist())
     length = (total.bit_length() + 7) // 8
     choices: list[int] = []
-    while len(choices) < size:
-        draw = int.from_bytes(generator.bytes(length)) >> (8 * length - total.bit_length())
-        if draw < total:
-            choices.append(bisect_right(cumulative, draw))
+    stride = -(-length // 4) * 4  # the generator makes bytes four at a time
+    while (count := min(size - len(choices), _BYTES_A_BATCH // stride + 1)) > 0:
+        block = generator.bytes(count * stride)
+        for start in range(0, len(block), stride):
+            draw = int.from_bytes(block[start : start + length]) >> (
+                8 * length - total.bit_length()
+            )
+            if draw < total:
+                choices.append(bisect_right(cumulative, draw))
     return choices
 
 

@@ -27,7 +27,7 @@ from .queries import FUNCTIONS, Query
 
 # Calibration.
 _CENTRING = Cost(5000)  # for each value
-_PRODUCT_TIME = 3000
+_PRODUCT_TIME = 8000
 
 
 class TalliedLaw(Law):

@@ -13,7 +13,7 @@ from .model import Model
 from .sampling import sampling_cost
 
 # Calibration, with the writing.
-_NUMBER = Cost(25_000, 100)
+_NUMBER = Cost(40_000, 100)
 _POINT = Cost(15_000, 200)
 
 

@@ -148,7 +148,8 @@ def _cases(label: Label, form: ClosedForm, page: Page) -> Iterator[str]:
     longest = max((c.bit_length() for block in form.blocks for c in block.coefficients), default=0)
     size = SCRIPT if longest > _LONG_COEFFICIENT else NORMAL
     blocks = chain.from_iterable(
-        page.lines(_block_parts(n, block, page), size) for n, block in enumerate(form.blocks, start=1)
+        page.lines(_block_parts(n, block, page), size)
+        for n, block in enumerate(form.blocks, start=1)
     )
     first = list(islice(blocks, page.rows))
     if cases and len(rows) + len(first) < page.rows:

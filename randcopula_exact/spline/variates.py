@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _LARGE_SHAPE = 10**8
 
 # Calibration, for one value.
-_FLOAT = Cost(10_000, 300)
+_FLOAT = Cost(20_000, 300)
 _GAMMA_VARIATE = Cost(100)
 
 
