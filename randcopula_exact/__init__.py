@@ -10,36 +10,48 @@ The theory is that of Kokol Bukovšek, Mojškerc and Stopar, "Random discrete co
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .exact.startup import collector_paused
+from .support.startup import collector_paused
 
 with collector_paused():
     from .copulas.discrete import DiscreteCopula
-    from .copulas.joint import tau_rho
-    from .counting.regions import EXACT_REGION, OMEGA_0
-    from .exact.errors import RandCopulaError, TooLargeError
+    from .copulas.extension import Extension
+    from .copulas.joint import JointLaw, tau_rho
+    from .copulas.regions import EXACT_REGION, OMEGA_0, Region
     from .exact.printable import printable
-    from .laws.dirichlet import DirichletSpline
+    from .laws.dirichlet import DirichletSpline, StandardisedLaw
     from .laws.finite import FiniteLaw
+    from .laws.law import Law
     from .models.classes import class_sizes, level_size
-    from .models.model import X, Xhat, Y, Yhat
+    from .models.model import Model, X, Xhat, Y, Yhat
+    from .models.symbolic_law import SymbolicLaw
+    from .stored import keep_old_names
+    from .support.errors import RandCopulaError, TooLargeError
 
-if TYPE_CHECKING:
-    from .data.report import analyse, analyse_file
-    from .verification.reports import verify
-    from .verification.verdicts import check
+__version__ = "0.1.0"
 
 __all__ = [
     "EXACT_REGION",
     "OMEGA_0",
+    "DataReport",
     "DirichletSpline",
     "DiscreteCopula",
+    "Extension",
     "FiniteLaw",
+    "JointLaw",
+    "Law",
+    "Model",
+    "Outcome",
     "RandCopulaError",
+    "Region",
+    "StandardisedLaw",
+    "SymbolicLaw",
     "TooLargeError",
+    "Verdict",
     "X",
     "Xhat",
     "Y",
     "Yhat",
+    "__version__",
     "analyse",
     "analyse_file",
     "check",
@@ -50,19 +62,26 @@ __all__ = [
     "verify",
 ]
 
-# Loaded on first use, which keeps the start of the command quick.
-_LATE = {
-    "analyse": ".data.report",
-    "analyse_file": ".data.report",
-    "check": ".verification.verdicts",
-    "verify": ".verification.reports",
-}
+keep_old_names()
 
+if TYPE_CHECKING:  # which must not see the __getattr__, or any name would pass
+    from .data.report import DataReport, analyse, analyse_file
+    from .paper.entries import Outcome
+    from .paper.reports import verify
+    from .verification.verdicts import Verdict, check
+else:
+    # Loaded on first use, which keeps the start of the command quick.
+    _LATE = {
+        **dict.fromkeys(["DataReport", "analyse", "analyse_file"], ".data.report"),
+        **dict.fromkeys(["Verdict", "check"], ".verification.verdicts"),
+        "Outcome": ".paper.entries",
+        "verify": ".paper.reports",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _LATE:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_LATE[name], __name__), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _LATE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_LATE[name], __name__), name)
 
 
 def __dir__() -> list[str]:

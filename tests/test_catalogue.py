@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from randcopula_exact.verification.catalogue import catalogue
-from randcopula_exact.verification.entries import settle
+from randcopula_exact.paper.catalogue import catalogue
+from randcopula_exact.paper.entries import settle
 
 ENTRIES = {entry.name: entry for entry in catalogue()}
 MISPRINTS = {"proposition-3.2-size-line-2", "theorem-3.4-square-line-1", "class-1-line-2"}

@@ -10,10 +10,10 @@ from fractions import Fraction as F
 import pytest
 
 from randcopula_exact.cli import build_app, terminal
-from randcopula_exact.exact.progress import reporting, track
-from randcopula_exact.verification import reports
-from randcopula_exact.verification.catalogue import catalogue
-from randcopula_exact.verification.entries import Entry
+from randcopula_exact.paper import reports
+from randcopula_exact.paper.catalogue import catalogue
+from randcopula_exact.paper.entries import Entry
+from randcopula_exact.support.progress import reporting, track
 
 COMMAND = [sys.executable, "-m", "randcopula_exact"]
 

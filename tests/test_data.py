@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from sympy.utilities.iterables import partitions
 
 import randcopula_exact as rc
-from randcopula_exact.counting.ties import tied_cost
+from randcopula_exact.counting.measures.ties import tied_cost
 from randcopula_exact.data.inference import TIED_LIMITS
 
 from . import oracle

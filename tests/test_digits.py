@@ -84,7 +84,7 @@ def test_the_contour_method_encloses_the_exact_value(k, u, v, share, function, b
     law = rc.Yhat(k).at(u, v)
     at = within(law, share)
     bits = min(bits, 2 * int(min(law.weights().values())))  # a light pole decays slowly
-    ball = enclose(law._tally, function, rational(at), bits, force_contour=True)
+    ball = enclose(law._kernel.tally, function, rational(at), bits, force_contour=True)
     assert contains(ball, getattr(law, function)(at)) and ball.rel_accuracy_bits() >= bits
 
 
@@ -94,7 +94,7 @@ def test_a_coarse_rule_has_a_real_error_and_a_bound_that_covers_it(density, nats
     law, at = rc.Y(4).at("1/2", "1/2"), fmpq(3, 10)
     exact = law.pdf(at) / 23 if density else law.sf(at)
     with flint.ctx.workprec(200):
-        integrand = contour.Integrand(law._tally, at, density)
+        integrand = contour.Integrand(law._kernel.tally, at, density)
         centre = contour.Line(integrand, integrand.saddle(integrand.first_positive))
         tolerance = centre.log_size + centre.width.log() - nats
         ball = contour.plan(
@@ -117,7 +117,7 @@ def test_a_line_moved_past_a_light_knot(function, at, top, monkeypatch):
 
     monkeypatch.setattr(contour, "plan", first_line_fails)
     law = rc.DirichletSpline({0: 90, "1/4": 30, "2/3": 40, 1: top})
-    ball = enclose(law._tally, function, rational(at), 60, force_contour=True)
+    ball = enclose(law._kernel.tally, function, rational(at), 60, force_contour=True)
     assert max(crossed) == 1 and contains(ball, getattr(law, function)(at))
 
 

@@ -11,11 +11,11 @@ import pytest
 import sympy
 
 import randcopula_exact as rc
+from randcopula_exact.paper.catalogue import catalogue
+from randcopula_exact.paper.entries import Outcome
+from randcopula_exact.paper.reports import outcomes_result
 from randcopula_exact.rendering.escaping import escape_latex
 from randcopula_exact.rendering.formats import rendered
-from randcopula_exact.verification.catalogue import catalogue
-from randcopula_exact.verification.entries import Outcome
-from randcopula_exact.verification.reports import outcomes_result
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 

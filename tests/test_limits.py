@@ -7,7 +7,7 @@ import pytest
 from sympy import Rational as R
 
 import randcopula_exact as rc
-from randcopula_exact.exact.progress import reporting
+from randcopula_exact.support.progress import reporting
 
 D = rc.DirichletSpline
 

@@ -64,7 +64,8 @@ def test_example_4_5_is_laid_out_as_in_the_paper():
 
 def test_broken_latex_loses_no_digit():
     law = rc.Y(6).at("1/3", "1/2")
-    joined = re.sub(r"\\backslash(\s|\\\\|&|\\end\{align\*\}|\\begin\{align\*\})*", "", law.latex())
+    line_break = r"\s|\\\\\[-3pt\]|&|\\scriptstyle|\\end\{align\*\}|\\begin\{align\*\}"
+    joined = re.sub(rf"\\backslash({line_break})*", "", law.latex())
     blocks = json.loads(law.render("cdf", "json"))["value"]["blocks"]
     expected = [c.lstrip("-") for block in blocks for c in reversed(block["coefficients"])]
     assert re.findall(r"\d{100,}", joined) == [c for c in expected if len(c) >= 100] != []

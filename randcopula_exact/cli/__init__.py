@@ -1,4 +1,4 @@
-"""Stage 9: the `randcopula` command. It parses and prints; the stages before it compute."""
+"""The `randcopula` command. It parses and prints; the stages before it compute."""
 
 import gc
 import re
@@ -9,9 +9,11 @@ from typing import Annotated
 
 import typer
 
-from ..exact.errors import RandCopulaError, excerpt, visible
-from ..exact.progress import reporting
+from .. import __version__
+from ..support.errors import RandCopulaError, excerpt, visible
+from ..support.progress import reporting
 from . import claims, laws, pictures, samples
+from .groups import with_groups
 from .terminal import progress_display
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
@@ -19,9 +21,7 @@ BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(version("randcopula-exact"))
+        print(__version__)
         raise typer.Exit
 
 
@@ -50,7 +50,7 @@ def build_app() -> typer.Typer:
     )
     for module in (laws, claims, samples, pictures):
         for name, command in module.COMMANDS.items():
-            app.command(name)(command)
+            app.command(name)(with_groups(command))
     return app
 
 

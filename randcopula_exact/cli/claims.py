@@ -4,27 +4,24 @@ A stage that is slow to import is imported when its command runs, to keep every 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from ..rendering.formats import Style
 from ..rendering.results import Result
-from . import options as o
 from .terminal import Output
 
 _EXIT_CODES = {"refuted": 1, "failed": 1, "undecided": 3}
 
 
 def verify(
+    *,
     claim: Annotated[
         str | None, typer.Argument(help="An equation, or an entry's name. None: the whole paper.")
     ] = None,
     list_names: Annotated[bool, typer.Option("--list", help="Only list the entries.")] = False,
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
+    out: Output,
 ) -> None:
     """Verify the paper's statements, or your own claim. Exits with 1 if refuted, 3 if undecided.
 
@@ -34,10 +31,10 @@ def verify(
       randcopula verify theorem-5.1 --format latex
       randcopula verify "Var(Y(u,v)) == u*v*(1-u)*(1-v)/((k!+1)*(k-1))"
     """
-    from ..verification import reports
+    from ..paper import reports
+    from ..verification.reports import verdict_result
     from ..verification.verdicts import check
 
-    out = Output(Style.read(format, standalone, width), output, full=True)
     statuses: list[str] = []
 
     def compute() -> Result:
@@ -46,12 +43,12 @@ def verify(
         if claim is not None and any(character in claim for character in "=([<>"):
             verdict = check(claim)
             statuses.append(verdict.status)
-            return reports.verdict_result(claim, verdict, out.style.format)
+            return verdict_result(claim, verdict, out.style.format)
         outcomes = reports.verify(claim)
         statuses.extend(outcome.status for outcome in outcomes)
         return reports.outcomes_result(outcomes, out.style.format)
 
-    out.write(compute)
+    replace(out, full=True).write(compute)
     raise typer.Exit(max((_EXIT_CODES.get(status, 0) for status in statuses), default=0))
 
 

@@ -6,16 +6,13 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from typing import Annotated
 
 import typer
 
-from ..exact.errors import RandCopulaError
-from ..laws.law import result_of
 from ..laws.queries import Query
-from ..models.model import covariance_result, table_result
-from ..rendering.formats import Style
+from ..models.tables import mesh_table
+from ..support.errors import RandCopulaError
 from . import options as o
 from .terminal import Output
 
@@ -49,28 +46,21 @@ _HELP = {
 
 def _law_command(name: str) -> Callable[..., None]:
     def command(
-        model: o.ModelName,
-        k: o.Size,
-        u: o.U = None,
-        v: o.V = None,
+        *,
+        model: o.Model,
+        statistic: o.Statistic,
         at: o.At = None,
         digits: o.Digits = None,
         standardised: o.Standardised = False,
-        corner: o.Corner = None,
-        measure: o.Measure = None,
-        extension: o.Extension = "checkerboard",
-        format: o.Format = "text",
-        output: o.File = None,
-        standalone: o.Standalone = False,
-        width: o.Width = None,
-        full: o.Full = False,
+        out: Output,
     ) -> None:
-        out = Output(Style.read(format, standalone, width), output, full)
         point = None if at is None or at == "w" else at
         quantity = "summary" if name == "law" else name
         query = Query.read(quantity, point, digits=digits, format=out.style.format)
-        law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
-        out.write(lambda: result_of(law(standardised), query), at_a_glance=name == "law")
+        out.write(
+            lambda: statistic.law(model.recipe(), standardised).result(query),
+            at_a_glance=name == "law",
+        )
 
     summary, *examples = _HELP[name]
     lines = "".join(f"\n  randcopula {name} {example}" for example in examples)
@@ -79,22 +69,14 @@ def _law_command(name: str) -> Callable[..., None]:
 
 
 def moment(
-    model: o.ModelName,
-    k: o.Size,
-    u: o.U = None,
-    v: o.V = None,
+    *,
+    model: o.Model,
+    statistic: o.Statistic,
     order: o.Order = "1",
     central: o.Central = False,
     cumulant: Annotated[bool, typer.Option("--cumulant", help="The cumulant instead.")] = False,
     digits: o.Digits = None,
-    corner: o.Corner = None,
-    measure: o.Measure = None,
-    extension: o.Extension = "checkerboard",
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: Output,
 ) -> None:
     """A moment or a cumulant, as a number or as a formula.
 
@@ -103,22 +85,16 @@ def moment(
       randcopula moment Y 200 1/2 1/2 --order 2 --central
       randcopula moment Y k u v --order 4 --central --format latex
     """
-    out = Output(Style.read(format, standalone, width), output, full)
     query = Query.read("cumulant" if cumulant else "moment", None, order, central, digits)
-    law = partial(o.law_from, o.model_from(model, k), (u, v), measure, extension, corner)
-    out.write(lambda: result_of(law(), query))
+    out.write(lambda: statistic.law(model.recipe()).result(query))
 
 
 def cov(
-    model: o.ModelName,
-    k: o.Size,
+    *,
+    model: o.Model,
     points: Annotated[tuple[str, str, str, str], typer.Argument(metavar="U V U2 V2")],
     digits: o.Digits = None,
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: Output,
 ) -> None:
     """The covariance of the values at two points.
 
@@ -128,14 +104,12 @@ def cov(
       randcopula cov X k u v u2 v2
     """
     u, v, u2, v2 = map(o.number_or_letter, points)
-    Output(Style.read(format, standalone, width), output, full).write(
-        lambda: covariance_result(o.model_from(model, k), (u, v), (u2, v2), digits)
-    )
+    out.write(lambda: model.recipe().covariance((u, v), (u2, v2), digits))
 
 
 def table(
-    model: o.ModelName,
-    k: o.Size,
+    *,
+    model: o.Model,
     quantity: Annotated[
         str,
         typer.Argument(
@@ -147,11 +121,7 @@ def table(
     central: o.Central = False,
     digits: o.Digits = None,
     jobs: Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Processes to use.")] = 1,
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: Output,
 ) -> None:
     """One quantity over the whole mesh.
 
@@ -160,11 +130,10 @@ def table(
       randcopula table Y 4 var --format latex
       randcopula table Y 6 cdf --at 1/4 --digits 6 --jobs 2 --format csv
     """
-    out = Output(Style.read(format, standalone, width), output, full)
-    query, chosen = Query.read(quantity, at, order, central, digits), o.model_from(model, k)
+    query, chosen = Query.read(quantity, at, order, central, digits), model.recipe()
     with _workers(jobs) as executor:
         out.write(
-            lambda: table_result(chosen, query, executor, out.style.format in ("text", "latex"))
+            lambda: mesh_table(chosen, query, executor, out.style.format in ("text", "latex"))
         )
 
 

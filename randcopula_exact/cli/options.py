@@ -1,16 +1,17 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share. Those that go together are a group."""
 
 import sys
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Annotated, Any, BinaryIO
 
 import sympy
 import typer
 
-from ..exact.errors import RandCopulaError
 from ..exact.reading import choice
-from ..laws.dirichlet import DirichletSpline
-from ..models.model import MODELS, Model
+from ..laws.kernels.base import Kernel
+from ..models.named import MODELS, recipe_for
+from ..models.recipe import Recipe
+from ..support.errors import RandCopulaError
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="X, Y, Xhat or Yhat.")]
 Size = Annotated[str, typer.Argument(metavar="K", help="An integer from 2 up, or the letter k.")]
@@ -32,15 +33,6 @@ Corner = Annotated[
 Standardised = Annotated[
     bool, typer.Option("--standardised", "--standardized", help="Of (Y - mean) / std.")
 ]
-Format = Annotated[
-    str, typer.Option(metavar="NAME", help="text, latex, json, csv, sympy or mathematica.")
-]
-File = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to FILE.")]
-Standalone = Annotated[bool, typer.Option("--standalone", help="A whole LaTeX document.")]
-Width = Annotated[
-    str | None, typer.Option(metavar="LENGTH", help="Of a LaTeX line, such as 229pt or 8cm.")
-]
-Full = Annotated[bool, typer.Option("--full", help="Print all of a long result, unabridged.")]
 Column = Annotated[str | None, typer.Option(metavar="COL", help="A column's name or number.")]
 
 _LETTERS = ("k", "u", "v", "u2", "v2", "w")
@@ -50,32 +42,36 @@ def number_or_letter(text: str) -> Any:
     return sympy.Symbol(text.lower()) if text.lower() in _LETTERS else text.strip()
 
 
-def model_from(name: str, k: str) -> Model:
-    return MODELS[choice(name, MODELS, "model")](number_or_letter(k))
+@dataclass(frozen=True)
+class Model:
+    model: ModelName
+    k: Size
+
+    def recipe(self) -> Recipe:
+        return recipe_for(choice(self.model, MODELS, "model"), number_or_letter(self.k))
 
 
-def law_from(
-    model: Model,
-    point: tuple[str | None, str | None],
-    measure: str | None = None,
-    extension: str = "checkerboard",
-    corner: tuple[str, str] | None = None,
-    standardised: bool = False,
-) -> Any:
-    coordinates = [number_or_letter(text) for text in point if text is not None]
-    if len(coordinates) != (2 if measure is None else 0) or (measure and corner):
-        raise RandCopulaError("give a point U V, such as 1/2 1/2, or else --measure NAME")
-    if measure is not None:
-        law = model.measure(measure, extension)
-    elif extension != "checkerboard":
-        raise RandCopulaError("--extension goes with --measure; values at points are bilinear")
-    elif corner is not None:
-        law = model.volume(*zip(corner, coordinates))
-    else:
-        law = model.at(*coordinates)
-    if standardised and not isinstance(law, DirichletSpline):
-        raise RandCopulaError("--standardised is for Y and Yhat, with numbers for k, u and v")
-    return law.standardised() if standardised else law
+@dataclass(frozen=True)
+class Statistic:
+    u: U = None
+    v: V = None
+    corner: Corner = None
+    measure: Measure = None
+    extension: Extension = "checkerboard"
+
+    def law(self, model: Recipe, standardised: bool = False) -> Kernel:
+        point = [number_or_letter(text) for text in (self.u, self.v) if text is not None]
+        if len(point) != (2 if self.measure is None else 0) or (self.measure and self.corner):
+            raise RandCopulaError("give a point U V, such as 1/2 1/2, or else --measure NAME")
+        if self.measure is not None:
+            law = model.measure(self.measure, self.extension)
+        elif self.extension != "checkerboard":
+            raise RandCopulaError("--extension goes with --measure; values at points are bilinear")
+        elif self.corner is not None:
+            law = model.volume(*zip(self.corner, point))
+        else:
+            law = model.at(*point)
+        return law.standardised() if standardised else law
 
 
 def data_source(file: str) -> str | BinaryIO:

@@ -8,10 +8,10 @@ import typer
 
 from ..copulas.discrete import DiscreteCopula
 from ..copulas.joint import tau_rho
-from ..exact.errors import RandCopulaError
 from ..exact.reading import choice
-from ..models.model import MODELS
+from ..models.named import MODELS
 from ..plotting.canvas import new_figure, save
+from ..support.errors import RandCopulaError
 from . import options as o
 
 
@@ -54,9 +54,9 @@ def plot(
         if kind == "copula":
             return DiscreteCopula.from_permutation(" ".join(rest).replace(",", " ").split())
         if kind in MODELS and len(rest) in (1, 3):
-            point = (rest[1], rest[2]) if len(rest) == 3 else (None, None)
-            model = o.model_from(kind, rest[0])
-            return o.law_from(model, point, measure, extension, None, standardised)
+            u, v = rest[1:] or (None, None)
+            statistic = o.Statistic(u, v, None, measure, extension)
+            return statistic.law(o.Model(kind, rest[0]).recipe(), standardised)
         if kind == "data" and len(rest) == 1:
             return analyse_file(o.data_source(rest[0]), x, y)
         if kind == "concordance" and len(rest) == 1:
@@ -65,7 +65,7 @@ def plot(
 
     def draw() -> Any:
         figure = new_figure()
-        subject().plot(figure.add_subplot(), *([] if function is None else [function]))
+        subject().plot(figure.add_subplot(), *([function, None] if kind in MODELS else []))
         return figure
 
     save(draw, output)
@@ -81,7 +81,7 @@ def figures(
     Example:
       randcopula figures figures --format pdf
     """
-    from ..figures import write_figures
+    from ..paper.figures import write_figures
 
     for path in write_figures(directory, format):
         print(path)

@@ -6,25 +6,21 @@ from typing import Annotated
 import typer
 
 from ..copulas.joint import VIEWS, joint_result, tau_rho
-from ..exact.errors import RandCopulaError
 from ..exact.reading import choice, digit_count
-from ..models.sample_tables import copulas_table, points_table, values_table
-from ..rendering.formats import Style
+from ..models.tables import copulas_table, points_table, values_table
 from ..rendering.results import Result
+from ..support.errors import RandCopulaError
 from . import options as o
-from .terminal import Output
+from .terminal import Output, TableOutput
 
 
 def concordance(
+    *,
     k: Annotated[str, typer.Argument(metavar="K", help="From 2 to 20.")],
     view: Annotated[str, typer.Argument(help="summary, conditional or counts.")] = "summary",
     extension: o.Extension = "checkerboard",
     digits: o.Digits = None,
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: Output,
 ) -> None:
     """The exact joint law of Kendall's tau and Spearman's rho.
 
@@ -35,12 +31,11 @@ def concordance(
       randcopula concordance 12 counts --format csv -o counts.csv
     """
     view, places = choice(view, VIEWS, "view"), None if digits is None else digit_count(digits)
-    Output(Style.read(format, standalone, width), output, full).write(
-        lambda: joint_result(tau_rho(k, extension), view, places)
-    )
+    out.write(lambda: joint_result(tau_rho(k, extension), view, places))
 
 
 def data(
+    *,
     file: Annotated[str, typer.Argument(help="CSV, TSV, columns of text or xlsx; - is stdin.")],
     x: o.Column = None,
     y: o.Column = None,
@@ -57,11 +52,7 @@ def data(
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
     digits: o.Digits = None,
-    format: o.Format = "text",
-    output: o.File = None,
-    standalone: o.Standalone = False,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: Output,
 ) -> None:
     """A sample's copula, its measures, and exact tests of independence.
 
@@ -70,7 +61,7 @@ def data(
       randcopula data examples/marks.csv --x algebra --y analysis
       randcopula data examples/marks.csv --x algebra --y analysis --k 3 --digits 4
     """
-    from ..data.report import analyse_file, data_result
+    from ..data.report import analyse_file, data_result, largest_matrix
 
     places = None if digits is None else digit_count(digits)
 
@@ -86,27 +77,21 @@ def data(
             encoding=encoding,
             sheet=sheet,
         )
-        return data_result(report, places)
+        return data_result(report, places, largest_matrix(k))
 
-    Output(Style.read(format, standalone, width), output, full).write(compute)
+    out.write(compute)
 
 
 def sample(
-    model: o.ModelName,
-    k: o.Size,
-    u: o.U = None,
-    v: o.V = None,
+    *,
+    model: o.Model,
+    statistic: o.Statistic,
     size: Annotated[str, typer.Option(metavar="N", help="How many values or copulas.")] = "1",
     points: Annotated[
         str | None, typer.Option(metavar="N", help="Draw N points (u, v) from each copula.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Makes it repeatable.")] = None,
-    measure: o.Measure = None,
-    extension: o.Extension = "checkerboard",
-    format: o.Format = "csv",
-    output: o.File = None,
-    width: o.Width = None,
-    full: o.Full = False,
+    out: TableOutput,
 ) -> None:
     """Random copulas, random values at a point, or random points.
 
@@ -116,17 +101,17 @@ def sample(
       randcopula sample Y 30 1/2 1/2 --size 5 --seed 0 --format json
       randcopula sample X 10 --points 500 --extension M --seed 0 -o points.csv
     """
-    out, chosen = Output(Style.read(format, width=width), output, full), o.model_from(model, k)
-    if u is None and measure is None:
+    chosen = model.recipe()
+    if statistic.u is None and statistic.measure is None and statistic.corner is None:
         out.write(
             lambda: (
                 copulas_table(chosen, size, seed)
                 if points is None
-                else points_table(chosen, size, points, extension, seed)
+                else points_table(chosen, size, points, statistic.extension, seed)
             )
         )
     elif points is None:
-        out.write(lambda: values_table(o.law_from(chosen, (u, v), measure, extension), size, seed))
+        out.write(lambda: values_table(statistic.law(chosen), size, seed))
     else:
         raise RandCopulaError("--points draws from whole copulas; leave out U V and --measure")
 

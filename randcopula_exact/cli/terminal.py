@@ -7,36 +7,59 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
-from ..exact.progress import Reporter
 from ..rendering.abridging import abridged
 from ..rendering.formats import Style
 from ..rendering.results import Result
+from ..support.progress import Reporter
 
 _BROKEN_PIPE = 141
 _QUIET_SECONDS = 0.5
 _WAY_OUT = "get all of it with -o FILE or --full"
 
+Format = Annotated[
+    str, typer.Option(metavar="NAME", help="text, latex, json, csv, sympy or mathematica.")
+]
+File = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to FILE.")]
+Standalone = Annotated[bool, typer.Option("--standalone", help="A whole LaTeX document.")]
+Width = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="Of a LaTeX line, such as 229pt or 8cm.")
+]
+Full = Annotated[bool, typer.Option("--full", help="Print all of a long result, unabridged.")]
+
 
 @dataclass(frozen=True)
 class Output:
-    style: Style
-    path: Path | None
-    full: bool = False
+    """The options that say how a result is written."""
+
+    format: Format = "text"
+    path: File = None
+    standalone: Standalone = False
+    width: Width = None
+    full: Full = False
+
+    @property
+    def style(self) -> Style:
+        return Style.read(self.format, self.standalone, self.width)
 
     def write(self, compute: Callable[[], Result], at_a_glance: bool = False) -> None:
         if self.path is not None and str(self.path) != "-":
             self.style.save(self.path, compute)
             return
-        result, style = compute(), self.style
+        style, result = self.style, compute()
         if not self.full and (sys.stdout.isatty() or (at_a_glance and style.format == "text")):
             short = abridged(result, _WAY_OUT)
             if short != result:  # a summary is for reading, and must not pass for the real thing
                 result, style = short, Style()
         _print(style.chunks(result))
+
+
+@dataclass(frozen=True)
+class TableOutput(Output):
+    format: Format = "csv"
 
 
 def _print(pieces: Iterable[str]) -> None:

@@ -1,1 +1,1 @@
-"""Stage 6: single discrete copulas, their extensions, and the law of tau and rho together."""
+"""Single discrete copulas, their extensions, and the law of tau and rho together."""

@@ -4,7 +4,7 @@ from collections import deque
 
 from flint import fmpq
 
-from ..exact.limits import Cost
+from ..support.limits import Cost
 from .masses import Masses, cells_cost
 
 # Calibration, for one permutation.

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, Self
 import sympy
 from flint import fmpq
 
-from ..counting.cells import extension_name
-from ..counting.mesh import interval, mesh_size, on_mesh
-from ..exact.errors import RandCopulaError, excerpt
-from ..exact.limits import Cost
+from ..counting.measures.cells import extension_name
+from ..exact.mesh import interval, mesh_size, on_mesh
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, in_unit_interval, pair
 from ..plotting.canvas import axes_or_new
 from ..plotting.concordance import draw_mass
 from ..rendering.notation import Label
 from ..rendering.results import Table
+from ..support.errors import RandCopulaError, excerpt
+from ..support.limits import Cost
 from . import inputs
 from .birkhoff import decomposition
 from .extension import Extension
@@ -90,7 +90,8 @@ class DiscreteCopula:
         for part in inputs.listed(parts, "a mixture"):
             share, member = pair(part, "each part of a mixture, a weight and a copula,")
             weight = in_unit_interval(share, "a weight")
-            copula = member if isinstance(member, DiscreteCopula) else cls.from_permutation(member)
+            is_copula = isinstance(member, DiscreteCopula)
+            copula: DiscreteCopula = member if is_copula else cls.from_permutation(member)
             sizes.add(copula.k)
             total += weight
             for cell, mass in copula._masses.coarse_cells(copula.k).items():
@@ -123,6 +124,7 @@ class DiscreteCopula:
 
     @property
     def k(self) -> int:
+        """The size of the mesh."""
         return self._masses.k
 
     @property
@@ -142,6 +144,7 @@ class DiscreteCopula:
         return tuple(column + 1 for _, column, _ in masses.blocks)
 
     def __call__(self, u: Number, v: Number) -> sympy.Rational:
+        """The value at a point of the mesh."""
         return self.extend()(on_mesh(self.k, u, "u", _OFF_MESH), on_mesh(self.k, v, "v", _OFF_MESH))
 
     def volume(
@@ -185,9 +188,10 @@ class DiscreteCopula:
         return Sums(self._masses)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, DiscreteCopula) and self._masses.canonical == other._masses.canonical
-        )
+        if not isinstance(other, DiscreteCopula):
+            return False
+        copula: DiscreteCopula = other
+        return self._masses.canonical == copula._masses.canonical
 
     def __hash__(self) -> int:
         return hash((self.k, *self._masses.canonical[0][1]))

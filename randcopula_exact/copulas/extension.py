@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 import sympy
 from flint import fmpq
 
-from ..counting.cells import FILLINGS
-from ..counting.mesh import interval
-from ..exact.limits import Cost
+from ..counting.measures.cells import FILLINGS
+from ..exact.draws import generator_from, sample_size
+from ..exact.mesh import interval
 from ..exact.printable import to_sympy
-from ..exact.randomness import Seed, generator_from, sample_size, weighted_choices
 from ..exact.reading import Number, in_unit_interval
-from ..exact.startup import np
+from ..support.limits import Cost
+from ..support.randomness import Seed, weighted_choices
+from ..support.startup import np
 from .masses import Masses
 from .measures import Sums
 
@@ -42,12 +43,14 @@ class Extension:
         return self._sums.masses
 
     def __call__(self, u: Number, v: Number) -> sympy.Rational:
+        """The value at any point of the square."""
         k = self._masses.k
         return to_sympy(self._value(in_unit_interval(u, "u", k), in_unit_interval(v, "v", k)))
 
     def volume(
         self, u_range: tuple[Number, Number], v_range: tuple[Number, Number]
     ) -> sympy.Rational:
+        """The mass of the rectangle u_range x v_range."""
         c, k = self._value, self._masses.k
         (left, right), (bottom, top) = interval(k, u_range, "u"), interval(k, v_range, "v")
         return to_sympy(c(right, top) - c(left, top) - c(right, bottom) + c(left, bottom))

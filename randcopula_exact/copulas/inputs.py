@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import fmpq
 
-from ..exact.errors import RandCopulaError, excerpt, quoted
 from ..exact.reading import integer, rational
+from ..support.errors import RandCopulaError, excerpt, quoted
 from .masses import Masses
 
 

@@ -2,29 +2,31 @@
 
 from collections import defaultdict
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import sympy
 from flint import fmpq
 
-from ..counting.cells import extension_name, rho_of, tau_of
-from ..counting.mesh import mesh_size
-from ..counting.positions import position_counts, require_positions
-from ..counting.subsets import joint_counts
+from ..counting.measures.cells import extension_name, rho_of, tau_of
+from ..counting.measures.positions import position_counts, require_positions
+from ..counting.measures.subsets import joint_counts
 from ..counting.tally import Tally
-from ..exact.errors import RandCopulaError, excerpt
 from ..exact.keyed import Results
+from ..exact.mesh import mesh_size
 from ..exact.printable import over_root, to_flint, to_sympy
 from ..exact.reading import Number, choice, rational_near
 from ..laws.finite import FiniteLaw
+from ..laws.kernels.finite import FiniteKernel
 from ..laws.queries import decimal
 from ..plotting.canvas import axes_or_new
 from ..plotting.concordance import draw_counts, draw_plane
 from ..rendering.formats import rendered
 from ..rendering.notation import Label, measure_label, quantity
 from ..rendering.results import Report, Result, Table, Value
+from ..support.errors import RandCopulaError, excerpt
 from .discrete import DiscreteCopula
 from .masses import Masses
+from .regions import OMEGA_0, outline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ def tau_rho(k: Number, extension: str = "checkerboard") -> "JointLaw":
 
 
 class JointLaw:
-    """Made by `tau_rho`."""
+    """The counts of all k! permutations by tau and rho. Made by `tau_rho`."""
 
     def __init__(self, k: int, extension: str) -> None:
         self.k, self.extension = k, extension
@@ -58,14 +60,15 @@ class JointLaw:
 
     def tau(self) -> FiniteLaw:
         """The marginal law of tau."""
-        return FiniteLaw._of(Tally.of((tau, n) for tau, _, n in self._entries), _TAU)
+        return FiniteLaw(FiniteKernel(self._tally(0), _TAU))
 
     def rho(self) -> FiniteLaw:
         """The marginal law of rho."""
-        return FiniteLaw._of(Tally.of((rho, n) for _, rho, n in self._entries), _RHO)
+        return FiniteLaw(FiniteKernel(self._tally(1), _RHO))
 
     def rho_given(self, tau: Number) -> FiniteLaw:
-        """
+        """The law of rho among the permutations with this tau.
+
         >>> tau_rho(4).rho_given(0).atoms()
         {-3/16: 1/3, 0: 1/3, 3/16: 1/3}
         """
@@ -73,7 +76,9 @@ class JointLaw:
         gaps = self._gaps_by_inversions[inversions]
         tally = Tally.of((rho_of(self.k, d, self.extension), n) for d, n in gaps.items())
         given = Label.of(to_sympy(tau_of(self.k, inversions, self.extension)))
-        return FiniteLaw._of(tally, Label.fill("(@ | @ = @)", r"(@ \mid @ = @)", _RHO, _TAU, given))
+        return FiniteLaw(
+            FiniteKernel(tally, Label.fill("(@ | @ = @)", r"(@ \mid @ = @)", _RHO, _TAU, given))
+        )
 
     def mean_curve(self) -> dict[sympy.Rational, sympy.Rational]:
         """{tau: the mean of rho given tau}."""
@@ -85,7 +90,7 @@ class JointLaw:
 
     def correlation(self) -> sympy.Expr:
         """Pearson's, of tau and rho."""
-        tau, rho = self.tau()._tally, self.rho()._tally
+        tau, rho = self._tally(0), self._tally(1)
         product = sum((x * y * n for x, y, n in self._entries), fmpq(0)) / tau.total
         return over_root(product - tau.mean * rho.mean, tau.variance * rho.variance)
 
@@ -127,7 +132,7 @@ class JointLaw:
         """Draw the counts against the region Omega_0."""
         ax = axes_or_new(ax)
         draw_counts(ax, self.counts)
-        draw_plane(ax)
+        draw_plane(ax, outline(OMEGA_0))
         ax.set_title(f"$k = {self.k}$, {self.extension} extension")
         return ax
 
@@ -138,6 +143,10 @@ class JointLaw:
             for inversions, gaps in self._gaps_by_inversions.items()
             for d, n in gaps.items()
         ]
+
+    def _tally(self, place: Literal[0, 1]) -> Tally:
+        """Of tau, or of rho."""
+        return Tally.of((entry[place], entry[2]) for entry in self._entries)
 
     def _inversions(self, tau: Number) -> int:
         taus = {d: tau_of(self.k, d, self.extension) for d in self._gaps_by_inversions}
@@ -166,12 +175,12 @@ def joint_result(law: JointLaw, view: str, digits: int | None = None) -> Result:
             return Table(title, [_TAU, _RHO, permutations], rows)
         case "conditional":
             rows = []
-            for tau in law.tau().atoms():
+            for tau, share in law.tau().atoms().items():
                 given = law.rho_given(tau)
                 low, high = given.support()
                 values = [tau, low, given.ppf("0.05"), given.mean(), given.ppf("0.95"), high]
                 first, *rest = (decimal(value, digits) for value in values)
-                rows.append([first, to_sympy(given._tally.total), *rest])
+                rows.append([first, share * sympy.factorial(law.k), *rest])
             names = ("min rho", "5% quantile", "mean rho", "95% quantile", "max rho")
             return Table(title, [_TAU, permutations, *map(Label.words, names)], rows)
     sections: dict[str, Result] = {

@@ -14,13 +14,13 @@ from typing import Self
 
 from flint import fmpq, fmpz
 
-from ..counting.cells import Filling
-from ..counting.mesh import split_at_mesh
-from ..exact.limits import Cost
+from ..counting.measures.cells import Filling
+from ..exact.mesh import split_at_mesh
+from ..support.limits import Cost
 
 # Calibration.
 _CELL = Cost(5000, 200)
-_LINE = Cost(1000, 200)
+_COPULA, _LINE = Cost(5000, 500), Cost(1000, 200)
 
 
 def cells_cost(shares: int, k: int) -> Cost:
@@ -29,7 +29,7 @@ def cells_cost(shares: int, k: int) -> Cost:
 
 
 def permutation_cost(k: int) -> Cost:
-    return _LINE * k
+    return _COPULA + _LINE * k
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from flint import fmpq
 
-from ..counting.cells import Distance, Filling, distance_sums, footrule_of, gamma_of
+from ..counting.measures.cells import Distance, Filling, distance_sums, footrule_of, gamma_of
 from .masses import Masses
 
 

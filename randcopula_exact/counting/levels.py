@@ -10,33 +10,14 @@ from typing import Any
 
 from flint import fmpz
 
-from ..exact.errors import excerpt
-from ..exact.limits import Cost, factorial_bits, in_bytes, multiplication_time
+from ..support.errors import excerpt
+from ..support.limits import Cost, factorial_bits, in_bytes, multiplication_time
+from .factorials import binomial, factorial
 
 # For the classes 1..5, what the corners (i+1, j), (i, j+1) and (i+1, j+1) add to l.
 CORNER_STEPS = ((1, 1, 2), (1, 0, 1), (0, 1, 1), (0, 0, 0), (0, 0, 1))
 
-# Calibration, in products as long as k!. A factorial's leaves room for a formula with several.
-_PRODUCTS_A_FACTORIAL = 80
-_PRODUCTS_A_CLASS = 30
-
-
-def require_factorial(k: int) -> None:
-    _factorial_cost(k).require(f"k! for k = {excerpt(k)}", "use a formula in a symbolic k")
-
-
-def factorial(k: int) -> fmpz:
-    require_factorial(k)
-    return fmpz(1).rising(k)
-
-
-def binomial(top: int, bottom: int) -> fmpz:
-    if not 0 <= bottom <= top:
-        return fmpz(0)
-    bottom = min(bottom, top - bottom)
-    if top.bit_length() < 64:
-        return fmpz.bin_uiui(top, bottom)
-    return fmpz(top - bottom + 1).rising(bottom) // factorial(bottom)
+_PRODUCTS_A_CLASS = 30  # calibration, in products as long as k!
 
 
 def level_size(
@@ -88,11 +69,6 @@ def corner_counts(k: int, i: int, j: int) -> list[tuple[tuple[int, int, int, int
         for number, (right, up, both) in enumerate(CORNER_STEPS, start=1)
         if (size := class_size(number, k, i, j, l))
     ]
-
-
-def _factorial_cost(k: int) -> Cost:
-    bits = factorial_bits(k)
-    return Cost(_PRODUCTS_A_FACTORIAL * multiplication_time(bits), in_bytes(bits))
 
 
 def _corners_cost(k: int, levels: range) -> Cost:

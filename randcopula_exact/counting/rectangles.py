@@ -11,10 +11,11 @@ from typing import Self
 
 from flint import fmpq, fmpz
 
-from ..exact.errors import excerpt
-from ..exact.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
-from .levels import binomial, level_range
-from .mesh import split_at_mesh
+from ..exact.mesh import split_at_mesh
+from ..support.errors import excerpt
+from ..support.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
+from .factorials import binomial
+from .levels import level_range
 from .tally import Tally
 
 _MOST_CUT_LINES = 4

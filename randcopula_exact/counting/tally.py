@@ -9,7 +9,7 @@ from typing import Self
 
 from flint import fmpq, fmpz
 
-from ..exact.limits import Cost, in_bytes
+from ..support.limits import Cost, in_bytes
 
 _BYTE_OF_A_WEIGHT = Cost(20, 1)  # calibration
 

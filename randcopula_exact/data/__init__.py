@@ -1,1 +1,1 @@
-"""Stage 8: from a file or two columns to an exact report."""
+"""From a file or two columns to an exact report."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..exact.errors import RandCopulaError, quoted
 from ..exact.reading import rational
+from ..support.errors import RandCopulaError, quoted
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "#n/a", ".", "-", "–", "—", "?"}
 _GAPS = " '’\u00a0\u202f\u2009"

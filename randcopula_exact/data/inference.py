@@ -10,13 +10,13 @@ from flint import fmpq
 
 from ..copulas.joint import JointLaw
 from ..copulas.measures import Sums
-from ..counting.inversions import inversion_tails
-from ..counting.measures import measure_tally
+from ..counting.measures.inversions import inversion_tails
+from ..counting.measures.laws import measure_tally
+from ..counting.measures.ties import Statistic, centred_ranks, tied_cost, tied_tally
 from ..counting.tally import Tally
-from ..counting.ties import Statistic, centred_ranks, tied_cost, tied_tally
-from ..exact.errors import TooLargeError
-from ..exact.limits import MEGABYTE, SECOND, Cost, describe_time
-from ..exact.printable import over_root, to_sympy
+from ..exact.printable import over_root, to_flint, to_sympy
+from ..support.errors import TooLargeError
+from ..support.limits import MEGABYTE, SECOND, Cost, describe_time
 
 # The largest n without ties, by default and with `slow`.
 LARGEST = {"Kendall's test": (700, 2000), "Spearman's test": (18, 23), "rho given tau": (17, 20)}
@@ -83,7 +83,7 @@ class Inference:
             return self._tied("spearman", self.sums.rank_product)
         self._require("Spearman's test")
         if self.n <= LARGEST["rho given tau"][self.slow]:  # that count is made anyway
-            tally = self.joint_law.rho()._tally
+            tally = Tally.of((to_flint(rho), n) for (_, rho), n in self.joint_law.counts.items())
         else:
             tally = measure_tally(self.n, "rho", "checkerboard")
         return _p_values(tally, fmpq(3 * self.sums.rank_product, self.n**3))

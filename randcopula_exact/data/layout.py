@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..exact.errors import RandCopulaError, quoted
+from ..support.errors import RandCopulaError, quoted
 from .cells import Column, is_missing_text, looks_numeric, numbers, possible_marks
 from .sources import DataWarning, Row, Sheet
 

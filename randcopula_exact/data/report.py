@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
@@ -9,8 +10,11 @@ import sympy
 
 from ..copulas import inputs
 from ..copulas.discrete import DiscreteCopula, matrix_table
-from ..counting.cells import FILLINGS, MEASURES
-from ..exact.errors import RandCopulaError, TooLargeError, excerpt, visible
+from ..copulas.extension import Extension
+from ..copulas.masses import Masses
+from ..copulas.measures import Sums
+from ..copulas.regions import OMEGA_0, outline
+from ..counting.measures.cells import FILLINGS, MEASURES
 from ..exact.reading import Number, choice
 from ..laws.queries import decimal
 from ..plotting.canvas import axes_or_new
@@ -19,6 +23,7 @@ from ..rendering.abridging import abridged
 from ..rendering.formats import rendered
 from ..rendering.notation import Label
 from ..rendering.results import Fact, Note, Report, Result, Table, Value
+from ..support.errors import RandCopulaError, TooLargeError, excerpt, visible
 from .inference import Inference
 from .layout import two_columns
 from .sources import read_sheet
@@ -52,7 +57,7 @@ def analyse(
     masses = inputs.sample_masses(
         [row[0] for row in rows], [row[1] for row in rows], (excerpt(names[0]), excerpt(names[1]))
     )
-    return DataReport(DiscreteCopula(masses), len(xs) - len(rows), names, k, slow)
+    return DataReport(masses, len(xs) - len(rows), names, k, slow)
 
 
 def analyse_file(
@@ -90,26 +95,34 @@ class DataReport:
 
     def __init__(
         self,
-        empirical: DiscreteCopula,
+        masses: Masses,
         rows_dropped: int,
         names: tuple[str, str],
         k: Number | None,
         slow: bool,
     ) -> None:
+        empirical, sums = DiscreteCopula(masses), Sums(masses)
         self.names, self.rows_used, self.rows_dropped = names, empirical.k, rows_dropped
         self.copula = empirical if k is None else empirical.coarsen(k)
         self.omitted: dict[str, str] = {}
-        self._largest_matrix = _LARGEST_MATRIX if k is None else _LARGEST_CHOSEN_MATRIX
+        self._largest_matrix = largest_matrix(k)
         self._empirical = empirical
-        self._inference = inference = Inference(empirical._sums, bool(slow))
-        self.measures = {
-            extension: {name: getattr(self.copula.extend(extension), name)() for name in MEASURES}
+        self._inference = inference = Inference(sums, bool(slow))
+        # The tests need some of the same sums.
+        extend = partial(Extension, sums) if self.copula is empirical else self.copula.extend
+        self.measures: dict[str, dict[str, sympy.Rational]] = {
+            extension: {name: getattr(extend(extension), name)() for name in MEASURES}
             for extension in FILLINGS
         }
         self.sample_tau, self.sample_rho = inference.sample_tau(), inference.sample_rho()
         self.kendall = self._unless_too_large("kendall", inference.kendall)
         self.spearman = self._unless_too_large("spearman", inference.spearman)
         self.rho_given_tau = self._unless_too_large("rho_given_tau", inference.rho_given_tau)
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether either column holds a value twice."""
+        return self._inference.has_ties
 
     def render(
         self,
@@ -120,13 +133,13 @@ class DataReport:
         width: Number | None = None,
     ) -> str:
         """The whole report, in any output format; with `digits`, in decimals."""
-        return rendered(data_result(self, digits), format, standalone, width)
+        return rendered(data_result(self, digits, self._largest_matrix), format, standalone, width)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the checkerboard copula's (tau, rho), among the counts where we have them."""
         ax = axes_or_new(ax)
         if self.rho_given_tau is None:
-            draw_plane(ax)
+            draw_plane(ax, outline(OMEGA_0))
         else:
             self._inference.joint_law.plot(ax)
         extension = self._empirical.extend()
@@ -141,10 +154,17 @@ class DataReport:
             return None
 
     def __repr__(self) -> str:
-        return rendered(abridged(data_result(self, None), ".render() gives all of it"))
+        return rendered(
+            abridged(data_result(self, None, self._largest_matrix), ".render() gives all of it")
+        )
 
 
-def data_result(report: DataReport, digits: Number | None) -> Report:
+def largest_matrix(k: Number | None) -> int:
+    """That a report prints, given the k asked for."""
+    return _LARGEST_MATRIX if k is None else _LARGEST_CHOSEN_MATRIX
+
+
+def data_result(report: DataReport, digits: Number | None, largest_matrix: int) -> Report:
     def value(name: str, number: sympy.Expr) -> Value:
         return Value(Label.words(name), decimal(number, digits))
 
@@ -168,7 +188,7 @@ def data_result(report: DataReport, digits: Number | None) -> Report:
         "quantile_5": "its 5% quantile",
         "quantile_95": "its 95% quantile",
     }
-    ties = report._inference.has_ties
+    ties = report.has_ties
     measures = [
         [name, *(decimal(report.measures[extension][name], digits) for extension in FILLINGS)]
         for name in MEASURES
@@ -180,7 +200,7 @@ def data_result(report: DataReport, digits: Number | None) -> Report:
         "rows_dropped": Value(Label.words("rows dropped"), sympy.Integer(report.rows_dropped)),
         "ties": Fact("ties", "yes" if ties else "no"),
         "k": Value(Label("k", "k"), sympy.Integer(report.copula.k)),
-        "copula": _copula_result(report.copula, report._largest_matrix),
+        "copula": _copula_result(report.copula, largest_matrix),
         "measures": Table(
             Label.words("Measures of the copula's three extensions"),
             [Label.words(name) for name in ("measure", *FILLINGS)],

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..exact.errors import RandCopulaError, excerpt, quoted
+from ..support.errors import RandCopulaError, excerpt, quoted
 from .cells import is_missing_text, looks_numeric
 
 _MARKS = (

@@ -1,1 +1,1 @@
-"""Stage 1: numbers coming in and going out, errors, limits and progress."""
+"""Numbers in and out: reading them, printable results, floating point, balls and digits."""

@@ -13,6 +13,7 @@ from flint import fmpz
 from mpmath import libmp
 from sympy.printing.pretty.stringpict import prettyForm
 
+from .internals import Binary, bits_of, new_float, set_bits
 from .twins import twin_class
 
 _SPECIFICATION = re.compile(
@@ -79,15 +80,15 @@ class Digits(NamedTuple):
 class _Decimal:
     __slots__ = ()
     digits: Digits
-    _mpf_: tuple[int, int, int, int]
+    _mpf_: Binary
     _prec: int
 
     def __new__(cls, *arguments: Any, **options: Any) -> Any:
         return sympy.Float(*arguments, **options)
 
     @classmethod
-    def _new(cls, *arguments: Any, **options: Any) -> Any:
-        return sympy.Float._new(*arguments, **options)
+    def _new(cls, binary: Binary, bits: int, zero: bool = True) -> Any:
+        return new_float(binary, bits, zero)
 
     def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
         return decimal_float, (self.digits, tuple(map(int, self._mpf_)))
@@ -121,12 +122,13 @@ class _Decimal:
 _DECIMAL_FLOAT = twin_class(_Decimal, sympy.Float)
 
 
-def decimal_float(digits: Digits, binary: tuple[int, int, int, int]) -> sympy.Float:
+def decimal_float(digits: Digits, binary: Binary) -> sympy.Float:
     """Prints as `digits`, and computes as `binary`."""
     number = sympy.Expr.__new__(_DECIMAL_FLOAT)
     sign, mantissa, exponent, length = binary
     number._mpf_ = (sign, libmp.MPZ(mantissa), exponent, length)
-    number._prec, number.digits = libmp.dps_to_prec(len(digits.figures)), digits
+    number.digits = digits
+    set_bits(number, libmp.dps_to_prec(len(digits.figures)))
     return number
 
 
@@ -148,11 +150,11 @@ def float_latex(number: sympy.Float) -> str:
 
 def float_source(number: sympy.Float) -> str:
     """A bare literal would be a double: 16 digits, and 0 below 1e-324."""
-    return f"Float('{float_text(number)}', {libmp.prec_to_dps(number._prec)})"
+    return f"Float('{float_text(number)}', {libmp.prec_to_dps(bits_of(number))})"
 
 
 def float_mathematica(number: sympy.Float) -> str:
     """Up to 18 digits would be read as a double, which holds only 15 for sure."""
     mantissa, exponent = float_parts(number)
-    count = libmp.prec_to_dps(number._prec)
+    count = libmp.prec_to_dps(bits_of(number))
     return mantissa + (f"`{count}" if 15 < count <= 18 else "") + (exponent and f"*^{exponent}")

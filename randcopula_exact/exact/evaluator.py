@@ -16,6 +16,7 @@ from flint import arb, fmpq, fmpq_poly, fmpz
 from mpmath import libmp
 
 from .balls import binary_size, precision
+from .internals import Binary, bits_of
 
 Value: TypeAlias = Any  # an fmpq where it is exact, and an arb otherwise
 
@@ -207,10 +208,10 @@ def _constant(number: sympy.Expr, bits: int) -> Value:
     if not value.is_Float:
         return arb.nan()
     centre = arb(binary_value(value._mpf_))
-    return centre + arb(0, (centre * arb(2) ** (4 - min(bits, value._prec))).abs_upper())
+    return centre + arb(0, (centre * arb(2) ** (4 - min(bits, bits_of(value)))).abs_upper())
 
 
-def binary_value(number: tuple[int, int, int, int]) -> Value:
+def binary_value(number: Binary) -> Value:
     """Of one of mpmath's tuples."""
     sign, mantissa, exponent, _ = number
     if number in (libmp.fnan, libmp.finf, libmp.fninf):

@@ -14,10 +14,11 @@ import sympy
 from flint import arb, fmpq
 from mpmath import libmp
 
+from ..support.startup import np
 from . import panels
 from .evaluator import Evaluator, Value, binary_value
+from .internals import new_float
 from .reading import nearly, slack
-from .startup import np
 
 _DOUBLE_BITS = 53
 _UNDERFLOW = -1080
@@ -85,7 +86,7 @@ class FloatFunction:
             ball = self.evaluator.enclose(self._read(arguments), bits + _GUARD_BITS)
             if ball.is_finite() and ball.rel_accuracy_bits() >= bits:
                 binary = libmp.from_man_exp(*map(int, ball.mid().man_exp()), bits, "n")
-                return sympy.Float._new(binary, bits)
+                return new_float(binary, bits, zero=True)
         return self._by_sympy(arguments, bits)
 
     def _by_sympy(self, arguments: Sequence[sympy.Expr], bits: int) -> sympy.Expr:

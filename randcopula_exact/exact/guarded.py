@@ -12,7 +12,7 @@ import sympy
 from mpmath import libmp
 from sympy.printing.pycode import SymPyPrinter
 
-from . import floating
+from . import floating, internals
 from .long_sums import derivative, has_a_long_sum, renamed
 from .reading import rational
 
@@ -48,7 +48,7 @@ class Guarded:
         result = self.kept(super().subs(*arguments, **options))  # type: ignore[misc]
         values = [given] if len(arguments) == 2 else [new for _, new in given]
         bits = _precision_of([sympy.sympify(x) for x in values if not isinstance(x, str)])
-        return result._evalf(bits) if bits and result.is_number else result
+        return internals.in_floats(result, bits) if bits and result.is_number else result
 
     def replace(self, query: Any, value: Any, *more: Any, **options: Any) -> Any:
         if isinstance(query, sympy.Symbol) and not (callable(value) or more or options):
@@ -72,7 +72,7 @@ class Guarded:
     def doit(self, **hints: Any) -> Any:
         bits = _precision_of([self.plain]) if isinstance(self, sympy.Integral) else 0
         result = self.kept((without_floats(self.plain) if bits else self.plain).doit(**hints))
-        return result._evalf(bits) if bits and result.is_number else result
+        return internals.in_floats(result, bits) if bits and result.is_number else result
 
     def _eval_Integral(self, *limits: Any, **assumptions: Any) -> Any:
         return self.kept(sympy.Integral(self.plain, *limits, **assumptions))
@@ -80,7 +80,7 @@ class Guarded:
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> Any:
         if old in self._symbols and (value := self._at({old: new})) is not None:
             return value
-        return self.kept(self.plain._subs(old, new))
+        return self.kept(internals.substituted(self.plain, old, new))
 
     def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[Any, bool]:
         if self in rule:
@@ -94,7 +94,7 @@ class Guarded:
                 return self.kept(renamed(self.plain, old, new)), True
         if any(x.has(sympy.Float) for x in given.values()):
             rule = {**rule, **{symbol: without_floats(x) for symbol, x in given.items()}}
-        result, changed = self.plain._xreplace(rule)
+        result, changed = internals.replaced(self.plain, rule)
         return (self.kept(result), True) if changed else (self, False)
 
     def _at(self, point: Mapping[sympy.Basic, Any]) -> Any:
@@ -112,7 +112,7 @@ class Guarded:
         if not bits:
             return None
         result = self.kept(self.plain.subs({key: without_floats(x) for key, x in point.items()}))
-        return result._evalf(bits) if is_whole else result
+        return internals.in_floats(result, bits) if is_whole else result
 
     def _eval_evalf(self, prec: int) -> Any:
         if isinstance(self, sympy.Integral):
@@ -120,18 +120,21 @@ class Guarded:
         if not self._symbols:
             return self._function.in_floats([], prec)
         if isinstance(self, sympy.Piecewise):  # rounded coefficients would be another function
-            cases = [(x._evalf(prec) if x.is_number else x, when) for x, when in self.args]
+            cases = [
+                (internals.in_floats(x, prec) if x.is_number else x, when) for x, when in self.args
+            ]
             if any(x.is_Float for x, _ in cases) and all(x.is_number for x, _ in cases):
                 return self.func(*cases)
         return None
 
     def _call(self, printer: Any, method: str) -> str:
-        if printer._settings.get("fully_qualified_modules", True):  # source to keep, not lambdify's
-            return str(printer._print(self.plain))
+        if not internals.is_for_lambdify(printer):  # source to keep must stand by itself
+            return str(internals.printed(printer, self.plain))
         function = self._function
         vars(printer).setdefault("float_functions", []).append(function)  # until it is imported
-        name = printer._module_format(f"{floating.__name__}.{function.name}")
-        return f"{name}.{method}({', '.join(map(printer._print, function.evaluator.inputs))})"
+        name = internals.imported(printer, f"{floating.__name__}.{function.name}")
+        inputs = (internals.printed(printer, x) for x in function.evaluator.inputs)
+        return f"{name}.{method}({', '.join(inputs)})"
 
     def _numpycode(self, printer: Any) -> str:
         return self._call(printer, "in_numpy")
@@ -149,7 +152,9 @@ class Guarded:
 
 def _precision_of(expressions: Iterable[sympy.Basic]) -> int:
     """Of the longest Float in them, in bits; 0 if there is none."""
-    return max((x._prec for part in expressions for x in part.atoms(sympy.Float)), default=0)
+    return max(
+        (internals.bits_of(x) for part in expressions for x in part.atoms(sympy.Float)), default=0
+    )
 
 
 def without_floats(expression: sympy.Expr) -> sympy.Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, KeysView
 from typing import Any, Self, TypeVar
 
-from .errors import RandCopulaError
+from ..support.errors import RandCopulaError
 from .printable import SCREENFUL, to_flint, to_sympy
 from .reading import rational, slack
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from flint import arb, fmpq
 
+from ..support.startup import np
 from .balls import precision, sign_of
-from .startup import np
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

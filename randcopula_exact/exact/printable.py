@@ -8,7 +8,7 @@ twin is also `Guarded`. Whatever a twin's own methods return is a twin again.
 import operator
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import fmpq, fmpz
@@ -16,6 +16,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 
 from . import printers
 from .guarded import Guarded, without_floats
+from .internals import printed
 from .reading import MAX_DIGITS, Number, is_symbolic, rational
 from .rounding import rounded
 from .twins import twin_class
@@ -34,7 +35,7 @@ class _LongInt(int):
 
 def _written_by(printer_class: Any) -> Callable[[Any, Any], Any]:
     def hook(self: Any, printer: Any) -> Any:
-        return printer_class().doprint(self) if self.is_long else printer._print(self.plain)
+        return printer_class().doprint(self) if self.is_long else printed(printer, self.plain)
 
     return hook
 
@@ -61,7 +62,7 @@ class _Printable:
     _mcode = _written_by(printers.Mathematica)
 
     def _pretty(self, printer: Any) -> prettyForm:
-        return prettyForm(repr(self)) if self.is_long else printer._print(self.plain)
+        return prettyForm(repr(self)) if self.is_long else printed(printer, self.plain)
 
     def _repr_latex_(self) -> str | None:
         if characters(self) > SCREENFUL:
@@ -73,12 +74,14 @@ def _twin(result: Any) -> Any:
     """A long number's twin or any expression's, through tuples; anything else as it is."""
     if type(result) is tuple:
         return tuple(map(_twin, result))
+    if type(result) is sympy.Tuple:
+        return sympy.Tuple(*map(_twin, result))
     if isinstance(result, fmpq):
         return to_sympy(result)
     if isinstance(result, sympy.Rational):
         return _from_coprime(result.p, result.q) if _is_long_number(result) else result
     if type(result) in _EXPRESSIONS and result.is_commutative:
-        return _expression_twin(type(result), result.args)
+        return expression_twin(type(result), result.args)
     return result
 
 
@@ -163,7 +166,7 @@ class _Expression(_Printable, Guarded):
         return _is_long(self)
 
     def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
-        return _expression_twin, (type(self).__bases__[-1], self.args)
+        return expression_twin, (type(self).__bases__[-1], self.args)
 
     def _eval_simplify(self, **options: Any) -> Any:
         return _twin(sympy.simplify(self.plain, **options))
@@ -201,7 +204,7 @@ def _built(kind: type, arguments: tuple[Any, ...]) -> Any:
     return expression
 
 
-def _expression_twin(plain: type, arguments: tuple[Any, ...]) -> sympy.Expr:
+def expression_twin(plain: type, arguments: tuple[Any, ...]) -> sympy.Expr:
     if plain is sympy.Piecewise:  # users take the pieces out
         pair = sympy.functions.elementary.piecewise.ExprCondPair
         arguments = tuple(sympy.Basic.__new__(pair, _piece(x), when) for x, when in arguments)
@@ -291,16 +294,3 @@ def printable(expression: Any) -> Any:
     ):
         return expression
     return _twin(expression)
-
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        """The names that stored pickles use."""
-        if name == "Results":
-            from .keyed import Results
-
-            return Results
-        if name == "_long_expression":
-            return _expression_twin
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,16 +8,18 @@ from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 import sympy
 from flint import fmpq, fmpz
 from mpmath import libmp
 
-from .errors import RandCopulaError, TooLargeError, excerpt, quoted
+from ..support.errors import RandCopulaError, TooLargeError, excerpt, quoted
+from .internals import Binary, bits_of
 
+PlainNumber: TypeAlias = int | float | str | Fraction | Decimal | SupportsIndex
 # Also NumPy, mpmath and FLINT numbers; SymPy's are untyped.
-Number: TypeAlias = int | float | str | Fraction | Decimal | Any
+Number: TypeAlias = PlainNumber | Any
 
 Option = TypeVar("Option", bound=str)
 
@@ -47,7 +49,7 @@ def rational(value: Number, name: str = "the value") -> fmpq:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, sympy.Float):
-        return _from_binary(value._mpf_, value._prec, name)
+        return _from_binary(value._mpf_, bits_of(value), name)
     if hasattr(value, "_mpf_") and hasattr(value, "context"):
         return _from_binary(value._mpf_, max(value.context.prec, value._mpf_[3]), name)
     if isinstance(value, numbers.Real) and not isinstance(value, bool | sympy.Basic):
@@ -210,7 +212,7 @@ def _from_machine_float(value: Any, name: str) -> fmpq:
     return _from_text(str(value), name)
 
 
-def _from_binary(value: tuple[int, int, int, int], precision: int, name: str) -> fmpq:
+def _from_binary(value: Binary, precision: int, name: str) -> fmpq:
     if value in (libmp.fnan, libmp.finf, libmp.fninf):
         raise _not_a_number(libmp.to_str(value, 1), name)
     if abs(value[2]) > 4 * MAX_EXPONENT:

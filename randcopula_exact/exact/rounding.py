@@ -11,9 +11,10 @@ import sympy
 from flint import arb, fmpq, fmpz
 from mpmath import libmp
 
+from ..support.errors import TooLargeError
 from .balls import binary_size, bits_for, precision, sign_of
 from .decimals import Digits, decimal_float
-from .errors import TooLargeError
+from .internals import new_float
 
 Enclosure = Callable[[int], arb]  # a ball with at least that many bits of relative accuracy
 Comparison = Callable[[fmpq], int]  # the sign of the number minus the argument
@@ -34,7 +35,7 @@ def correctly_rounded(
     try:
         ball = enclosure(bits)
         if ball.is_zero():
-            return sympy.Float._new(libmp.fzero, libmp.dps_to_prec(digits), zero=False)
+            return new_float(libmp.fzero, libmp.dps_to_prec(digits))
         for _ in range(_REFINEMENTS):
             with suppress(_Unsettled):
                 return _as_float(ball, _digits_of(ball, digits, bits, compare))

@@ -1,1 +1,1 @@
-"""Stage 5: the law objects that users hold, over the kernels of the stages before."""
+"""The law objects that users hold, over the kernels of the stages before."""

@@ -1,32 +1,120 @@
-"""What every law can do: name itself, and write its quantities in each format."""
+"""What users can ask of any law. The answers come from its kernel."""
 
 import os
-from abc import ABC, abstractmethod
-from dataclasses import replace
+from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
-from ..exact.errors import RandCopulaError
-from ..exact.limits import USUAL_LIMIT, Cost
-from ..exact.reading import Number
+from ..exact.reading import Number, PlainNumber, integer
 from ..rendering.formats import Style
-from ..rendering.notation import Label
-from ..rendering.results import Note, Report, Result, Value
+from ..support.randomness import Seed
+from .kernels.base import Kernel
 from .queries import Query
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-class Law(ABC):
-    _label: Label
 
-    @abstractmethod
+class Law:
+    """The law of one statistic of a random copula. Names and meanings follow scipy.stats.
+
+    What a law does not have, such as a finite law's density, is an error that names what it has.
+    """
+
+    _kernel: Kernel
+
+    def cdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """P[Y <= w]: a Rational, a Float if `digits` is given, or a Piecewise for a symbol.
+
+        >>> from randcopula_exact import Y
+        >>> law = Y(3).at("2/3", "2/3")
+        >>> law.cdf("1/2"), law.cdf(0.5, digits=6)
+        (13/16, 0.812500)
+        """
+        return self._kernel.function("cdf", w, digits)
+
+    def sf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """P[Y > w], in the same three forms as `cdf`."""
+        return self._kernel.function("sf", w, digits)
+
+    def pdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """The density, in the same three forms as `cdf`. At a jump, the value to the right."""
+        return self._kernel.function("pdf", w, digits)
+
+    def pmf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """P[X = w] for a finite law, in the same three forms as `cdf`."""
+        return self._kernel.function("pmf", w, digits)
+
+    def ppf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """The least w with P[Y <= w] >= q. Where that is not rational, it needs `digits`.
+
+        >>> from randcopula_exact import X, Y
+        >>> X(4).at("1/2", "1/2").ppf(0.9), Y(4).at("1/2", "1/2").ppf(0.9, digits=10)
+        (1/2, 0.2865903478)
+        """
+        return self._kernel.function("ppf", q, digits)
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The least and the greatest value."""
+        return self._kernel.support()
+
     def moment(self, order: Number, central: bool = False) -> sympy.Expr:
-        """E[Y^order], or E[(Y - mean)^order]."""
+        """E[Y^order], or E[(Y - mean)^order].
+
+        >>> from randcopula_exact import Y
+        >>> Y(4).at("1/2", "1/2").moment(4, central=True)
+        1/449280
+        """
+        return self._kernel.moment(integer(order, "the order", 0), central)
 
     def mean(self) -> sympy.Expr:
+        """E[Y]: a Rational, or a formula if the law has symbols."""
         return self.moment(1)
 
     def var(self) -> sympy.Expr:
+        """The variance: a Rational, or a formula if the law has symbols.
+
+        >>> from randcopula_exact import Y
+        >>> Y(4).at("1/2", "1/2").var(), Y(sympy.Symbol("k")).at("1/2", "1/2").var()
+        (1/1200, 1/(16*(k - 1)*(factorial(k) + 1)))
+        """
         return self.moment(2, central=True)
+
+    def std(self) -> sympy.Expr:
+        """The standard deviation, as an exact root."""
+        return self._kernel.std()
+
+    def skewness(self) -> sympy.Expr:
+        """The third central moment over the cube of the standard deviation."""
+        return self._kernel.skewness()
+
+    def kurtosis(self) -> sympy.Expr:
+        """The excess kurtosis, which is 0 for a normal law."""
+        return self._kernel.kurtosis()
+
+    def cumulant(self, order: Number) -> sympy.Expr:
+        """The cumulant of that order, from 1 up."""
+        return self._kernel.cumulant(integer(order, "the order", 1))
+
+    @overload
+    def rvs(self, size: None = None, rng: Seed = None) -> sympy.Expr: ...
+
+    @overload
+    def rvs(self, size: PlainNumber, rng: Seed = None) -> list[sympy.Expr]: ...
+
+    def rvs(self, size: Number | None = None, rng: Seed = None) -> Any:
+        """A random value, or a list of `size` of them.
+
+        A finite law gives Rationals, and a spline Floats with digits enough to show its spread.
+        """
+        values = self._kernel.variates(size, rng)
+        return values[0] if size is None else values
+
+    def plot(
+        self, ax: "Axes | None" = None, function: str | None = None, *, color: str | None = None
+    ) -> "Axes":
+        """Draw the pdf or pmf where the mass is, or the "cdf" or "sf". Needs matplotlib."""
+        return self._kernel.plot(ax, function, color)
 
     def latex(
         self, quantity: str = "cdf", *, standalone: bool = False, width: Number | None = None
@@ -56,8 +144,8 @@ class Law(ABC):
         Piecewise[{{0, w < 0}, {2*w, w < 1/2}, {1, True}}]
         """
         style = Style.read(format, standalone, width)
-        query = self._settled(Query.read(quantity, at, order, central, digits, style.format))
-        return style.rendered(self._result(query))
+        query = Query.read(quantity, at, order, central, digits, style.format)
+        return style.rendered(self._kernel.result(query))
 
     def save(
         self,
@@ -71,45 +159,16 @@ class Law(ABC):
         """Stream the quantity to a file, which is replaced only once it is complete."""
         style = Style.read(format, standalone, width)
         query = Query.read(quantity, format=style.format)
-        style.save(path, lambda: self._result(query))
+        style.save(path, lambda: self._kernel.result(query))
 
-    def _settled(self, query: Query) -> Query:
-        """With a float argument read as this law reads it, so that the label is true."""
-        return query
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
 
-    def _result(self, query: Query) -> Result:
-        if query.name == "summary":
-            title = Label.fill("The law of @", r"\text{The law of }@", self._label)
-            return Report(title, self._overview(query))
-        return Value(query.label(self._label), query.answer(self))
+    def __hash__(self) -> int:
+        return hash(self._kernel)
 
-    def _cost(self, query: Query) -> Cost:
-        """For a request that has this among its parts."""
-        return Cost()
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self._kernel.describe()}>"
 
-    def _draw_cost(self) -> Cost:
-        return Cost()
-
-    def _overview(self, summary: Query) -> dict[str, Result]:
-        """A part that cannot be had, or no longer fits, gives its reason; the others stand."""
-        parts = [replace(part, format=summary.format) for part in self._parts(summary.digits)]
-        sections: dict[str, Result] = {}
-        spent = Cost()
-        for part in parts:
-            try:
-                if (cost := self._cost(part)).within(USUAL_LIMIT):
-                    total = spent.then(cost)
-                    total.require("with the parts above, it", "ask for it by itself")
-                    spent = total
-                sections[part.name] = self._result(part)
-            except RandCopulaError as error:
-                sections[part.name] = Note(f"No {part.name}: {error}")
-        return sections
-
-    def _parts(self, digits: int | None) -> list[Query]:
-        """Of the summary."""
-        return [Query("mean", digits=digits), Query("var", digits=digits)]
-
-
-def result_of(law: Law, query: Query) -> Result:
-    return law._result(query)
+    def _repr_latex_(self) -> str | None:
+        return self._kernel.for_notebook()

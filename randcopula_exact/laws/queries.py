@@ -1,15 +1,15 @@
-"""A question about a law, its answer, and that answer with its notation."""
+"""A question about a law, and its notation."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
-from ..exact.errors import RandCopulaError
 from ..exact.printable import symbol_or_rational, to_flint
 from ..exact.reading import Number, choice, digit_count, integer, is_symbolic
 from ..exact.rounding import rounded, rounded_root
 from ..rendering.notation import Label, W, quantity
+from ..support.errors import RandCopulaError
 
 FUNCTIONS = ("cdf", "sf", "pdf", "pmf", "ppf")
 SUMMARIES = ("mean", "var", "std", "skewness", "kurtosis", "moment", "cumulant")
@@ -66,17 +66,6 @@ class Query:
     def highest_order(self) -> int:
         """Of the moments that a summary such as the skewness is made of."""
         return _ORDERS.get(self.name, self.order or 0)
-
-    def answer(self, law: Any) -> sympy.Expr:
-        if self.name in FUNCTIONS:
-            return getattr(law, self.name)(self.at, digits=self.digits)
-        if self.name == "moment":
-            value = law.moment(self.order, central=self.central)
-        else:
-            value = (
-                law.cumulant(self.order) if self.name == "cumulant" else getattr(law, self.name)()
-            )
-        return decimal(value, self.digits)
 
     def label(self, variable: Label) -> Label:
         if self.name in (*FUNCTIONS, "integral"):

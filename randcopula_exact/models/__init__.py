@@ -1,1 +1,1 @@
-"""Stage 7: the four models, which join counting to laws and copulas."""
+"""The four models, which join counting to laws and copulas."""

@@ -3,10 +3,11 @@
 import sympy
 
 from ..counting import levels
-from ..counting.mesh import mesh_size
-from ..exact.errors import RandCopulaError, excerpt
+from ..counting.factorials import require_factorial
+from ..exact.mesh import mesh_size
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, integer
+from ..support.errors import RandCopulaError, excerpt
 
 
 def level_size(k: Number, i: Number, j: Number, l: Number) -> sympy.Integer:
@@ -30,7 +31,7 @@ def class_sizes(k: Number, i: Number, j: Number, l: Number) -> tuple[sympy.Integ
 
 def _indices(k: Number, i: Number, j: Number, l: Number, margin: int) -> tuple[int, int, int, int]:
     k = mesh_size(k)
-    levels.require_factorial(k)
+    require_factorial(k)
     i, j, l = (integer(value, name, 0) for value, name in zip((i, j, l), "ijl"))
     if max(i, j) > k - margin:
         raise RandCopulaError(

@@ -8,19 +8,18 @@ from functools import partial
 import sympy
 from flint import fmpq
 
-from ..exact.errors import RandCopulaError, excerpt
 from ..exact.keyed import Results
-from ..exact.limits import USUAL_LIMIT, Cost, sum_of_costs
 from ..exact.printable import printable, to_flint, to_sympy
-from ..exact.progress import reporting, track
 from ..exact.reading import is_symbolic, rational_near_multiple
-from ..laws.dirichlet import DirichletSpline
+from ..laws.kernels.tallied import TalliedKernel
 from ..laws.queries import FUNCTIONS, Query
-from ..laws.tallied import TalliedLaw
 from ..spline.residues import ASK_FOR_DIGITS, PIECEWISE_FUNCTIONS, VALUE_LIMIT
+from ..support.errors import RandCopulaError, excerpt
+from ..support.limits import USUAL_LIMIT, Cost, sum_of_costs
+from ..support.progress import reporting, track
 
 MeshPoint = tuple[int, int]
-LawAt = Callable[[fmpq, fmpq], TalliedLaw]
+LawAt = Callable[[fmpq, fmpq], TalliedKernel]
 MeshTable = dict[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
 
 _POINTS_ESTIMATED = 70  # all of them up to k = 10, where their costs differ most
@@ -84,12 +83,7 @@ def _representative(k: int, i: int, j: int, query: Query) -> tuple[MeshPoint, in
 def _evaluate(k: int, law_at: LawAt, query: Query, point: MeshPoint) -> sympy.Expr | None:
     with reporting(None):
         law = law_at(fmpq(point[0], k), fmpq(point[1], k))
-        is_point_mass = len(law._tally) == 1
-        if is_point_mass and query.name in ("skewness", "kurtosis"):
-            return None
-        if is_point_mass and query.name == "pdf" and isinstance(law, DirichletSpline):
-            return None
-        return query.answer(law)
+        return law.answer(query) if law.is_defined(query) else None
 
 
 def _negated(value: sympy.Expr) -> sympy.Expr:
@@ -103,7 +97,7 @@ def _mesh_cost(k: int) -> Cost:
 def _points_cost(k: int, law_at: LawAt, query: Query, points: list[MeshPoint]) -> Cost:
     def at_point(point: MeshPoint) -> Cost:
         law = law_at(fmpq(point[0], k), fmpq(point[1], k))
-        return _LAW + _VALUE_OF_A_LAW * len(law._tally) + law._cost(query)
+        return _LAW + _VALUE_OF_A_LAW * len(law.tally) + law.cost(query)
 
     # A value outside the support is free, so a sample must not mix the two kinds of point.
     level = to_flint(query.at) * k if query.name in PIECEWISE_FUNCTIONS else -1

@@ -1,1 +1,1 @@
-"""Stage 4: plain results to matplotlib axes. matplotlib is imported only for drawing."""
+"""Plain results to matplotlib axes. matplotlib is imported only for drawing."""

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..exact.errors import RandCopulaError, quoted
-from ..exact.files import replacing
 from ..rendering.notation import Label
+from ..support.errors import RandCopulaError, quoted
+from ..support.files import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

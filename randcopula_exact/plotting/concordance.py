@@ -3,11 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq
-
-from ..counting.regions import OMEGA_0
-from ..exact.errors import excerpt
-from ..exact.startup import np
+from ..support.errors import excerpt
+from ..support.startup import np
 from .canvas import GREY, RED
 
 if TYPE_CHECKING:
@@ -48,14 +45,9 @@ def draw_mass(
     return mesh
 
 
-def draw_plane(ax: "Axes") -> None:
-    """The outline of Omega_0, with the axes' names."""
-    taus = [fmpq(step, 50) for step in range(-50, 51)]
-    lower, upper = np.array([[float(rho) for rho in OMEGA_0.bounds(tau)] for tau in taus]).T
-    xs = [float(tau) for tau in taus]
-    ax.plot(
-        [*xs, *xs[::-1]], [*lower, *upper[::-1]], color=GREY, linewidth=0.9, label=r"$\Omega_0$"
-    )
+def draw_plane(ax: "Axes", outline: Sequence[tuple[float, float]]) -> None:
+    """Omega_0, from its outline, with the axes' names."""
+    ax.plot(*zip(*outline), color=GREY, linewidth=0.9, label=r"$\Omega_0$")
     ax.set(xlabel=r"Kendall's $\tau$", ylabel=r"Spearman's $\rho$", aspect="equal")
     ax.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
 

@@ -9,12 +9,12 @@ from flint import arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
-from ..exact.limits import Cost, sum_of_costs
-from ..exact.progress import track
 from ..rendering.notation import Label, W, quantity
 from ..spline import moments
 from ..spline.enclosures import enclose, enclosure_cost
 from ..spline.residues import Function
+from ..support.limits import Cost, sum_of_costs
+from ..support.progress import track
 from .canvas import BLUE, math
 
 if TYPE_CHECKING:

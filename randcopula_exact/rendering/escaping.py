@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from ..exact.errors import visible
+from ..support.errors import visible
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from ..exact.errors import RandCopulaError
-from ..exact.files import replacing
 from ..exact.reading import Number, choice
+from ..support.errors import RandCopulaError
+from ..support.files import replacing
 from . import latex, records, source, text
 from .lines import Page
 from .results import Result

@@ -13,10 +13,10 @@ import sympy
 from flint import fmpq
 
 from ..exact.decimals import float_parts
-from ..exact.errors import RandCopulaError, excerpt, quoted
-from ..exact.limits import Cost
 from ..exact.printers import Latex
 from ..exact.reading import Number, rational
+from ..support.errors import RandCopulaError, excerpt, quoted
+from ..support.limits import Cost
 from .widths import DIGIT, NORMAL, OPERATORS, RELATIONS, SCRIPT, TOKEN, width
 
 _POINTS_IN = {"pt": fmpq(1), "in": fmpq(7227, 100), "cm": fmpq(7227, 254), "mm": fmpq(7227, 2540)}

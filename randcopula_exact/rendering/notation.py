@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import sympy
 
-from ..exact.errors import excerpt
 from ..exact.printable import characters
 from ..exact.printers import Latex, Text
+from ..support.errors import excerpt
 from ..symbolic.formulas import Coordinate
 from .escaping import escape_latex
 

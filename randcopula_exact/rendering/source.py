@@ -7,9 +7,9 @@ from typing import Any
 from flint import fmpq
 
 from ..exact import printers
-from ..exact.progress import track
 from ..spline.blocks import Block, ClosedForm, Piece
 from ..spline.integral import truncated_simplex_integral
+from ..support.progress import track
 from .escaping import mathematica_string, python_string
 from .notation import Label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value

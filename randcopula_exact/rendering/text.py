@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy
 
-from ..exact.errors import visible
 from ..exact.printers import Text
 from ..spline.blocks import Piece
 from ..spline.integral import truncated_simplex_integral
+from ..support.errors import visible
 from .notation import Label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, piece_terms

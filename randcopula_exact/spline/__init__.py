@@ -1,1 +1,1 @@
-"""Stage 3: the law of sum(gamma_l * c_l) for Dirichlet gamma, as plain functions of a tally."""
+"""The law of sum(gamma_l * c_l) for Dirichlet gamma, as plain functions of a tally."""

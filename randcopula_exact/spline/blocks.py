@@ -10,9 +10,9 @@ from itertools import islice
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from ..counting.levels import binomial
+from ..counting.factorials import binomial
 from ..counting.tally import Tally
-from ..exact.limits import (
+from ..support.limits import (
     MEGABYTE,
     Cost,
     binomial_bits,
@@ -21,7 +21,7 @@ from ..exact.limits import (
     multiplication_time,
     sum_of_costs,
 )
-from ..exact.progress import track
+from ..support.progress import track
 from . import series
 from .residues import Function, Pole
 

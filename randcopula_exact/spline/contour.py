@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.progress import track
+from ..support.progress import track
 
 
 class Integrand:

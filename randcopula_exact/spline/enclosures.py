@@ -21,8 +21,8 @@ from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision, sign_of
-from ..exact.limits import LIMB_BITS, SECOND, USUAL_LIMIT, Cost, elementary_function_time
 from ..exact.rounding import sign
+from ..support.limits import LIMB_BITS, SECOND, USUAL_LIMIT, Cost, elementary_function_time
 from . import contour
 from .residues import (
     Function,

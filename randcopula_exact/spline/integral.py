@@ -6,8 +6,8 @@ import sympy
 from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.limits import Cost
 from ..exact.printable import printable, to_sympy
+from ..support.limits import Cost
 
 _TERM_OF_A_LIMIT = Cost(150_000, 250)  # calibration
 

@@ -5,10 +5,10 @@ E[Y^r] = r! / (n (n+1) ... (n+r-1)) * [z^r] prod (1 - c_l z)^-n_l
 
 from flint import fmpq
 
-from ..counting.levels import factorial
+from ..counting.factorials import factorial
 from ..counting.tally import Tally
-from ..exact.errors import excerpt
-from ..exact.limits import Cost, fraction_cost
+from ..support.errors import excerpt
+from ..support.limits import Cost, fraction_cost
 from . import series
 
 

@@ -7,7 +7,7 @@ import sympy.tensor.tensor  # else the first sum imports it, at ten times the co
 from flint import fmpq, fmpz
 
 from ..exact.printable import printable
-from ..exact.progress import track
+from ..support.progress import track
 from .blocks import ClosedForm
 
 

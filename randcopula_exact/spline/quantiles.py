@@ -4,8 +4,8 @@ from flint import arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import binary_size, precision
-from ..exact.errors import TooLargeError
-from ..exact.limits import Cost
+from ..support.errors import TooLargeError
+from ..support.limits import Cost
 from . import moments
 from .enclosures import FEWER_DIGITS, compare_value, enclose, enclosure_cost
 from .residues import VALUE_LIMIT, exact_cost

@@ -15,7 +15,7 @@ from typing import Literal
 from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
-from ..exact.limits import (
+from ..support.limits import (
     MEGABYTE,
     SECOND,
     Cost,
@@ -25,7 +25,7 @@ from ..exact.limits import (
     multiplication_time,
     sum_of_costs,
 )
-from ..exact.progress import track
+from ..support.progress import track
 from . import series
 
 Function = Literal["cdf", "sf", "pdf"]

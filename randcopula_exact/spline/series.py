@@ -17,8 +17,8 @@ from itertools import islice
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
-from ..exact.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
-from ..exact.progress import track
+from ..support.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
+from ..support.progress import track
 
 Factors = Sequence[tuple[fmpz, fmpz]]  # the pairs (r, e)
 

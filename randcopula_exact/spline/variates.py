@@ -13,8 +13,9 @@ from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
-from ..exact.limits import Cost
-from ..exact.startup import np
+from ..exact.internals import new_float
+from ..support.limits import Cost
+from ..support.startup import np
 from . import moments
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def variates(tally: Tally, size: int, generator: np.random.Generator) -> list[sy
         mean, std = arb(tally.mean), arb(variance).sqrt()
         deviates = _standardised_variates(tally, size, generator) if variance else np.zeros(size)
         values = (max(low, min((mean + std * z).mid(), high)) for z in deviates.tolist())
-        return [sympy.Float._new(value._mpf_, bits, zero=False) for value in values]
+        return [new_float(value._mpf_, bits) for value in values]
 
 
 def _standardised_variates(

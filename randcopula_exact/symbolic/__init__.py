@@ -1,1 +1,1 @@
-"""Stage 3, for a symbolic k: moments as rational functions, derived by counting."""
+"""For a symbolic k: moments as rational functions, derived by counting."""

@@ -2,21 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import sympy
 
 from ..counting.levels import level_size
-from ..exact.errors import TooLargeError, excerpt
 from ..exact.printable import printable
+from ..support.errors import TooLargeError, excerpt
 from .factoring import SIZE_NAMES, factored
 from .moments import Moments, Powers, PowerSum, central_moment, cumulant, line_sums
 from .ratio import Ratio
 
 Kind = Literal["raw", "central", "cumulant"]
 
-# By (mixture, off the mesh): where a formula takes about ten seconds, and fills a book.
-_HIGHEST_ORDER = {(False, False): 20, (True, False): 16, (False, True): 10, (True, True): 8}
+
+class MomentSource(Protocol):
+    """What a formula needs of a model."""
+
+    @property
+    def highest_orders(self) -> tuple[int, int]:
+        """On the mesh and off it: where a formula takes about ten seconds, and fills a book."""
+
+    def moments(self, x: Mapping[str, Ratio], rows: PowerSum, columns: PowerSum) -> Moments:
+        """`x` holds k, and n for k!."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +39,9 @@ Point = tuple[Coordinate, Coordinate]
 
 
 def moment_formula(
-    k: sympy.Expr, mixture: bool, point: Point, order: int, kind: Kind
+    k: sympy.Expr, model: MomentSource, point: Point, order: int, kind: Kind
 ) -> sympy.Expr:
-    highest = _HIGHEST_ORDER[mixture, any(c.offset != 0 for c in point)]
+    highest = model.highest_orders[any(c.offset != 0 for c in point)]
     if order > highest:
         raise TooLargeError(
             f"a formula of order {excerpt(order)} is too large: it would have 200,000 characters "
@@ -48,11 +56,11 @@ def moment_formula(
             line_sums([(x["k"] * x[value] - x[offset], x[offset])], Ratio.__eq__)
             for value, offset in ("ut", "vs")
         )
-        moments = Moments(x["k"], rows, columns, x["n"] if mixture else None)
+        moments = model.moments(x, rows, columns)
         if kind == "raw":
-            formula = moments.mixed((order,))
+            formula = moments((order,))
         else:
-            raw = [moments.mixed((power,)) for power in range(order + 1)]
+            raw = [moments((power,)) for power in range(order + 1)]
             formula = (central_moment if kind == "central" else cumulant)(raw)
         if size.is_Integer and size < order:
             for value, offset in ("ut", "vs"):
@@ -81,7 +89,9 @@ def _lowered(formula: Ratio, u: Ratio, t: Ratio, k: int) -> Ratio:
     return formula
 
 
-def covariance_formula(k: sympy.Expr, mixture: bool, first: Point, second: Point) -> sympy.Expr:
+def covariance_formula(
+    k: sympy.Expr, model: MomentSource, first: Point, second: Point
+) -> sympy.Expr:
     symbols: dict[str, sympy.Expr] = {}
     for axis, one, other in zip("uv", first, second):
         # The two points' shares of a line multiply to the smaller, unless both cut that line.
@@ -105,8 +115,8 @@ def covariance_formula(k: sympy.Expr, mixture: bool, first: Point, second: Point
         }
         return sums.__getitem__
 
-    moments = Moments(x["k"], power_sum("u"), power_sum("v"), x["n"] if mixture else None)
-    covariance = moments.mixed((1, 1)) - moments.mixed((1, 0)) * moments.mixed((0, 1))
+    moments = model.moments(x, power_sum("u"), power_sum("v"))
+    covariance = moments((1, 1)) - moments((1, 0)) * moments((0, 1))
     return printable(factored(covariance, names))
 
 

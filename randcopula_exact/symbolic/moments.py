@@ -25,6 +25,7 @@ from .ratio import Ratio
 
 Powers = tuple[int, ...]  # the exponent of each point
 PowerSum = Callable[[Powers], Ratio]  # sum over the lines of prod share^exponent
+Moments = Callable[[Powers], Ratio]  # E[prod value^exponent]
 
 
 def line_sums(
@@ -50,40 +51,35 @@ def line_sums(
     return power_sum
 
 
-class Moments:
-    """Of the permutation model, or of the mixture if `permutations` (standing for k!) is given."""
+def of_uniform_permutation(k: Ratio, rows: PowerSum, columns: PowerSum) -> Moments:
+    row_sums, column_sums = _distinct_sums(rows), _distinct_sums(columns)
 
-    def __init__(
-        self, k: Ratio, rows: PowerSum, columns: PowerSum, permutations: Ratio | None = None
-    ) -> None:
-        self._k, self._permutations = k, permutations
-        self._rows, self._columns = _distinct_sums(rows), _distinct_sums(columns)
-        self._of_permutation = cache(self._permutation_moment)
-        self._of_gamma_sum = cache(self._gamma_sum_moment)
-
-    def mixed(self, powers: Powers) -> Ratio:
-        if self._permutations is None:
-            return self._of_permutation(powers)
-        return self._of_gamma_sum(powers) / self._permutations.rising(sum(powers))
-
-    def _permutation_moment(self, powers: Powers) -> Ratio:
-        k = self._k
+    @cache
+    def moment(powers: Powers) -> Ratio:
         by_blocks: dict[int, Ratio] = {}
         for blocks, ways in _set_partitions(powers).items():
-            term = ways * self._rows(blocks) * self._columns(blocks) if blocks else k.lift(1)
+            term = ways * row_sums(blocks) * column_sums(blocks) if blocks else k.lift(1)
             by_blocks[len(blocks)] = term + by_blocks.get(len(blocks), 0)
         terms = (total / choices for d, total in by_blocks.items() if (choices := k.falling(d)))
         return sum(terms, k.lift(0)) / k ** sum(powers)
 
-    def _gamma_sum_moment(self, powers: Powers) -> Ratio:
-        assert self._permutations is not None
+    return moment
+
+
+def of_dirichlet_mixture(of_permutation: Moments, total: Ratio) -> Moments:
+    """For weights whose parameters add up to `total`."""
+
+    @cache
+    def of_gamma_sum(powers: Powers) -> Ratio:
         if not any(powers):
-            return self._k.lift(1)
-        total = self._k.lift(0)
+            return total.lift(1)
+        moment = total.lift(0)
         for block, rest, ways in _first_blocks(powers):
-            cumulant = factorial(sum(block) - 1) * self._permutations * self._of_permutation(block)
-            total += ways * cumulant * self._of_gamma_sum(rest)
-        return total
+            cumulant = factorial(sum(block) - 1) * total * of_permutation(block)
+            moment += ways * cumulant * of_gamma_sum(rest)
+        return moment
+
+    return lambda powers: of_gamma_sum(powers) / total.rising(sum(powers))
 
 
 def _first_blocks(powers: Powers) -> Iterator[tuple[Powers, Powers, int]]:

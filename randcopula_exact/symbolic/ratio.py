@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from ..exact.errors import TooLargeError
+from ..support.errors import TooLargeError
 
 Operand: TypeAlias = "Ratio | int | fmpz | fmpq"
 

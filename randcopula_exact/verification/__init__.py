@@ -1,1 +1,1 @@
-"""Stage 8: deciding claims, and the catalogue of the paper's statements."""
+"""Deciding claims: reading them, proving or refuting them, and the verdict."""

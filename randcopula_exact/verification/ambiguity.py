@@ -2,7 +2,7 @@
 
 import re
 
-from ..exact.errors import RandCopulaError, excerpt
+from ..support.errors import RandCopulaError, excerpt
 from .tree import Node
 
 SUPERSCRIPT = r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"

@@ -7,14 +7,14 @@ from math import factorial
 
 from flint import fmpq
 
+from ..models.named import MODELS
 from ..symbolic.ratio import Ratio
 from .case import ONE, VARIABLES, ZERO, Case, Effort, as_inequality
 from .evaluation import COORDINATES
 from .inequalities import OFFSETS, UNKNOWNS
-from .syntax import EXPECTATIONS, MODELS
+from .random_values import is_on_mesh
+from .syntax import EXPECTATIONS
 from .tree import Node
-
-_AT_THE_CELL = {"L", "Class", "Cond"}  # the catalogue writes these without their i and j
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Claim:
     nonzero: Sequence[Node] = ()
     functions: Mapping[str, Callable[..., Ratio]] = field(default_factory=dict)
     pointwise: bool = False  # has values at single points only, so no proof is tried
+    unwritten: frozenset[str] = frozenset()  # letters that its functions use without arguments
 
     @cached_property
     def sides(self) -> list[Node]:
@@ -42,9 +43,7 @@ class Claim:
     @cached_property
     def letters(self) -> set[str]:
         parts = (self.left, self.right, *self.at_least_zero, *self.nonzero)
-        found: set[str] = set().union(*(part.letters() for part in parts))
-        names = {node.name for part in parts for node in part.walk()}
-        return found | {"i", "j"} if names & _AT_THE_CELL else found
+        return set(self.unwritten).union(*(part.letters() for part in parts))
 
     @cached_property
     def unknowns(self) -> list[str]:
@@ -65,9 +64,9 @@ class Claim:
 
     def _is_on_mesh(self, name: str) -> bool:
         models = [n for side in (self.left, self.right) for n in side.walk() if n.name in MODELS]
-        if any(name in model.letters() for model in models if not model.name.endswith("hat")):
+        if any(name in model.letters() for model in models if is_on_mesh(model)):
             return True
-        if COORDINATES[name][1] in self.letters or any(m.name.endswith("hat") for m in models):
+        if COORDINATES[name][1] in self.letters or not all(map(is_on_mesh, models)):
             return False
         return bool(models) or bool(self.letters & {"i", "j", "i2", "j2"})
 

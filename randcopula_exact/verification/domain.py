@@ -2,12 +2,12 @@
 
 from math import lcm
 
-from ..exact.errors import RandCopulaError
+from ..support.errors import RandCopulaError
 from .case import Effort, Exhausted, Split, Unsupported, as_inequality, is_integer_form
 from .claim import Claim
 from .evaluation import COORDINATES, Evaluator, Undefined
 from .inequalities import INTEGERS, OFFSETS
-from .random_values import OutsideDomain
+from .random_values import OutsideDomain, is_on_mesh
 from .tree import Node
 
 _STEPS = 20_000
@@ -24,7 +24,7 @@ class Domain:
         self._conditions: list[str] = []
         for model in claim.models:
             for argument in model.arguments:
-                self._narrow(argument, on_mesh=not model.name.endswith("hat"))
+                self._narrow(argument, is_on_mesh(model))
 
     @property
     def has_every_multiple(self) -> bool:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import reduce
 
-from ..counting import levels
-from ..exact.errors import RandCopulaError, TooLargeError, excerpt
-from ..exact.limits import describe_size
+from ..counting import factorials, levels
+from ..models.named import MODELS
+from ..support.errors import RandCopulaError, TooLargeError, excerpt
+from ..support.limits import describe_size
 from ..symbolic.ratio import Ratio, coefficients_in
 from .case import (
     NAMES,
@@ -23,8 +24,14 @@ from .case import (
     constant_term,
     is_integer_form,
 )
-from .random_values import OutsideDomain, RandomValue, mixed_moment, position
-from .syntax import MODELS
+from .random_values import (
+    OutsideDomain,
+    RandomValue,
+    formulas_of,
+    is_on_mesh,
+    mixed_moment,
+    position,
+)
 from .tree import Node
 
 # Each coordinate, with its index and its offset.
@@ -60,7 +67,7 @@ class Evaluator:
     def _random_value(self, model: Node) -> RandomValue:
         if id(model) in self._places:
             return self._places[id(model)]
-        anywhere, positions = model.name.endswith("hat"), []
+        anywhere, positions = not is_on_mesh(model), []
         for argument in model.arguments:
             try:
                 positions.append(position(self.case, self.value(argument), anywhere, self._spare))
@@ -68,7 +75,7 @@ class Evaluator:
                 raise OutsideDomain from None
             if not (anywhere or is_integer_form(positions[-1][0])):
                 self.taken_for_mesh_points.append(argument)
-        return RandomValue(model.name.startswith("Y"), *positions)
+        return RandomValue(formulas_of(model.name), *positions)
 
     def value(self, node: Node) -> Ratio:
         try:
@@ -210,7 +217,7 @@ class Evaluator:
             if constant > _LARGEST_FACTORIAL:
                 bits = int(constant.p) * constant.p.bit_length()
                 raise _too_large(f"the factorial of {excerpt(constant)}", bits)
-            return ONE * levels.factorial(int(constant.p))
+            return ONE * factorials.factorial(int(constant.p))
         # Both x and the base are at least 0 here, so the factors between them are positive.
         family = x - constant_term(x)
         if family not in self._factorial_bases:

@@ -12,7 +12,7 @@ from math import factorial
 
 from flint import fmpq
 
-from ..exact.errors import TooLargeError
+from ..support.errors import TooLargeError
 from ..symbolic.ratio import Ratio
 from .case import FIRST_LARGE_K, Case, Effort, Split, Unsupported, is_integer_form
 from .claim import Claim

@@ -2,10 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from math import prod
 
-from ..exact.errors import RandCopulaError, TooLargeError
-from ..symbolic.moments import Moments, line_sums
+import sympy
+
+from ..models.formulas import Formulas
+from ..models.named import MODELS, recipe_for
+from ..models.sizes import Mesh
+from ..support.errors import RandCopulaError, TooLargeError
+from ..symbolic.moments import line_sums
 from ..symbolic.ratio import Ratio
 from .case import (
     ONE,
@@ -18,6 +24,7 @@ from .case import (
     is_integer_form,
 )
 from .inequalities import OFFSETS
+from .tree import Node
 
 # By (off the mesh, several points).
 _HIGHEST_ORDER = {(False, False): 14, (False, True): 8, (True, False): 6, (True, True): 4}
@@ -31,9 +38,19 @@ class OutsideDomain(Exception):
 
 @dataclass(frozen=True)
 class RandomValue:
-    mixture: bool
+    formulas: Formulas
     row: Position
     column: Position
+
+
+def is_on_mesh(model: Node) -> bool:
+    return MODELS[model.name][0] is Mesh
+
+
+@cache
+def formulas_of(name: str) -> Formulas:
+    """Those of the model that users get."""
+    return recipe_for(name, sympy.Symbol("k")).formulas
 
 
 def position(
@@ -62,7 +79,7 @@ def position(
 
 
 def mixed_moment(case: Case, powers: dict[RandomValue, int]) -> Ratio:
-    if len({value.mixture for value in powers}) > 1:
+    if len({value.formulas for value in powers}) > 1:
         raise RandCopulaError(
             "the paper gives X and Y no joint law; keep them in separate expectations"
         )
@@ -81,8 +98,6 @@ def mixed_moment(case: Case, powers: dict[RandomValue, int]) -> Ratio:
     def is_below(a: Ratio, b: Ratio) -> bool:
         return case.is_negative(a - b)
 
-    permutations = case.values["n"] if next(iter(powers)).mixture else None
-    moments = Moments(
-        case.values["k"], line_sums(rows, is_below), line_sums(columns, is_below), permutations
-    )
-    return moments.mixed(tuple(powers.values()))
+    formulas = next(iter(powers)).formulas
+    moments = formulas.moments(case.values, line_sums(rows, is_below), line_sums(columns, is_below))
+    return moments(tuple(powers.values()))

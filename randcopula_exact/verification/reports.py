@@ -1,107 +1,12 @@
-"""Verdicts and the catalogue's outcomes as printable results."""
+"""A verdict as a printable result."""
 
-from collections import Counter
-from collections.abc import Iterator
 from functools import partial
 
-from ..exact.errors import RandCopulaError, quoted
-from ..exact.progress import track
 from ..rendering.notation import Label
-from ..rendering.results import Equation, Fact, Note, Report, Result, Table, Value
-from .catalogue import catalogue
-from .entries import Entry, Outcome, parsed, settle
+from ..rendering.results import Equation, Fact, Note, Report, Result, Value
 from .syntax import parse
 from .typesetting import Typesetter
 from .verdicts import Verdict
-from .vocabulary import TERMS
-
-_TITLE = Label.words("The statements of arXiv:2603.13953")
-
-
-def verify(name: str | None = None) -> list[Outcome]:
-    """Settle the whole catalogue of the paper's statements, or the entry of that name.
-
-    >>> [(outcome.name, outcome.status) for outcome in verify("Theorem 4.3")]
-    [('theorem-4.3', 'proved')]
-    """
-    entries = catalogue() if name is None else _named(name)
-    return [settle(entry) for entry in track(entries, "statements", len(entries))]
-
-
-def _named(name: str) -> list[Entry]:
-    wanted = "-".join(str(name).lower().split())
-    entries = catalogue()
-    found = [entry for entry in entries if entry.name == wanted]
-    found = found or [entry for entry in entries if entry.name.startswith(wanted + "-")]
-    if not found:
-        raise RandCopulaError(
-            f"{quoted(name)} is not an entry's name, such as theorem-4.3; randcopula verify --list "
-            "shows the names. Write your own claim as an equation (in Python, pass it to check)"
-        )
-    return found
-
-
-def names_table() -> Table:
-    header = [Label.words("name"), Label.words("source")]
-    return Table(_TITLE, header, [[entry.name, entry.source] for entry in catalogue()])
-
-
-def outcomes_result(outcomes: list[Outcome], format: str) -> Result:
-    counts = Counter(outcome.status for outcome in outcomes)
-    summary = Note(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")
-    if format == "latex" or (format == "text" and len(outcomes) == 1):
-        sections = {outcome.name: _in_full(outcome) for outcome in outcomes}
-        return (
-            sections.popitem()[1]
-            if len(sections) == 1
-            else Report(_TITLE, {"": summary, **sections})
-        )
-    if format == "text":
-        rows = [[o.name, o.status, o.detail] for o in outcomes]
-        table = Table(Label.words("Entries"), [*map(Label.words, ("name", "status", "how"))], rows)
-        return Report(_TITLE, {"entries": table, "summary": summary})
-    header = ("name", "source", "status", "how", "statement", "conditions", "corrected")
-    records = [
-        [
-            *(o.name, o.entry.source, o.status, o.detail),
-            "; ".join(o.entry.equations),
-            ", ".join(text for text, _ in _conditions(o.entry)),
-            "; ".join(o.entry.corrected()) if o.entry.correction else None,
-        ]
-        for o in outcomes
-    ]
-    return Table(_TITLE, [*map(Label.words, header)], records)
-
-
-def _typesetter(entry: Entry) -> Typesetter:
-    return Typesetter({**{name: term.latex for name, term in TERMS.items()}, **entry.letters})
-
-
-def _conditions(entry: Entry) -> Iterator[tuple[str, str]]:
-    for texts, sign, latex in ((entry.at_least_zero, ">=", r"\ge"), (entry.nonzero, "!=", r"\ne")):
-        for text in texts:
-            node = parsed(f"{text} = 0")[0]
-            yield f"{text} {sign} 0", f"{_typesetter(entry).latex(node, True)} {latex} 0"
-
-
-def _in_full(outcome: Outcome) -> Report:
-    entry = outcome.entry
-    typesetter = _typesetter(entry)
-
-    def equations(texts: tuple[str, ...]) -> Iterator[Result]:
-        for text in texts:
-            yield Equation(text, partial(typesetter.equation, *parsed(text)))
-
-    parts = list(equations(entry.equations))
-    if conditions := list(_conditions(entry)):
-        texts, formulas = zip(*conditions)
-        latex = [r"\text{where }", *(x + r",\ " for x in formulas[:-1]), formulas[-1]]
-        parts.append(Equation("where " + ", ".join(texts), lambda _: latex))
-    parts.append(Fact(outcome.status, outcome.detail))
-    if entry.correction:
-        parts += [Note("The corrected line:"), *equations(entry.corrected())]
-    title = Label.words(f"{entry.source} ({entry.name})")
-    return Report(title, {str(number): part for number, part in enumerate(parts)})
 
 
 def verdict_result(claim: str, verdict: Verdict, format: str) -> Result:

@@ -8,13 +8,13 @@ from typing import Any, cast
 
 import lark
 
-from ..exact.errors import RandCopulaError, TooLargeError, quoted
 from ..exact.reading import rational
+from ..models.named import MODELS
+from ..support.errors import RandCopulaError, TooLargeError, quoted
 from . import ambiguity
 from .tree import Node
 
 LETTERS = ("k", "u", "v", "w", "i", "j", "l", "t", "s", "u2", "v2", "i2", "j2", "t2", "s2")
-MODELS = ("X", "Y", "Xhat", "Yhat")
 EXPECTATIONS = ("E", "Var", "Cov")
 # Each function's number of arguments; 0 is for two or more.
 ARITIES = {**dict.fromkeys(MODELS, 2), "E": 1, "Var": 1, "Cov": 2, "P": 2}

@@ -39,21 +39,22 @@ class Node:
             case "number":
                 return str(self.number)
             case "+":
-                return " + ".join(x._within(1) for x in parts).replace("+ -", "- ")
+                return " + ".join(x.within(1) for x in parts).replace("+ -", "- ")
             case "negated":
-                return "-" + parts[0]._within(1)
+                return "-" + parts[0].within(1)
             case "*" | "adjacent":
-                first, *rest = (x.text if x.name == "over" else f"*{x._within(2)}" for x in parts)
+                first, *rest = (x.text if x.name == "over" else f"*{x.within(2)}" for x in parts)
                 return "".join([first.removeprefix("*"), *(x.removeprefix("1") for x in rest)])
             case "over":
-                return "1/" + parts[0]._within(2)
+                return "1/" + parts[0].within(2)
             case "^":
-                return f"{parts[0]._within(3)}^{parts[1]._within(4)}"
+                return f"{parts[0].within(3)}^{parts[1].within(4)}"
             case "factorial":
-                return parts[0]._within(4) + "!"
+                return parts[0].within(4) + "!"
         return self.name + (f"({', '.join(x.text for x in parts)})" if parts else "")
 
-    def _within(self, binding: int) -> str:
+    def within(self, binding: int) -> str:
+        """As text, in brackets if it binds less tightly."""
         own = 1 if self.number is not None and self.number.q != 1 else _BINDING.get(self.name, 4)
         return self.text if own >= binding else f"({self.text})"
 

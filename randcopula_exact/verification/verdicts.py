@@ -6,9 +6,9 @@ from typing import Literal
 
 import sympy
 
-from ..exact.errors import RandCopulaError, TooLargeError, excerpt
 from ..exact.printable import to_sympy
-from ..exact.progress import track
+from ..support.errors import RandCopulaError, TooLargeError, excerpt
+from ..support.progress import track
 from .case import Effort, Exhausted, Unsupported
 from .claim import Claim
 from .domain import Domain
@@ -25,6 +25,8 @@ _LARGEST_SEARCHED = 2000  # for a claim whose points need a large divisor of k
 
 @dataclass(frozen=True)
 class Verdict:
+    """What `check` found. It is true only if the claim is proved."""
+
     status: Status
     message: str
     counterexample: dict[str, sympy.Rational] | None = (

@@ -19,7 +19,7 @@ import sympy
 
 import randcopula_exact as rc
 from randcopula_exact.cli import main
-from randcopula_exact.counting.ties import tied_cost
+from randcopula_exact.counting.measures.ties import tied_cost
 from randcopula_exact.data.inference import TIED_LIMITS
 from randcopula_exact.exact import limits
 

@@ -85,7 +85,7 @@ BLOCK_AT, VALUE_AT = fmpq(1, 5), fmpq(1001, 4000)
 
 
 def blocks_ours():
-    seconds, form = timed(lambda: closed_form(rc.Y(8).at("1/2", "1/2")._tally, "cdf"))
+    seconds, form = timed(lambda: closed_form(rc.Y(8).at("1/2", "1/2")._kernel.tally, "cdf"))
     total = fmpq(0)
     for block in form.blocks[:2]:
         y = block.intercept + block.slope * BLOCK_AT

@@ -1,0 +1,37 @@
+"""Options that several commands share, declared once as the fields of a dataclass."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from functools import wraps
+from typing import Any
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """To Typer, a parameter whose type is such a dataclass appears as that class's fields."""
+
+    @wraps(command)
+    def flat_command(**values: Any) -> None:
+        _called(command, values)
+
+    parameters = _flattened(command)
+    vars(flat_command)["__signature__"] = inspect.Signature(parameters)
+    flat_command.__annotations__ = {x.name: x.annotation for x in parameters}
+    return flat_command
+
+
+def _flattened(function: Any) -> list[inspect.Parameter]:
+    parameters = []
+    for x in inspect.signature(function).parameters.values():
+        is_group = is_dataclass(x.annotation)
+        parameters += _flattened(x.annotation) if is_group else [x.replace(kind=x.KEYWORD_ONLY)]
+    return parameters
+
+
+def _called(function: Any, values: dict[str, Any]) -> Any:
+    return function(
+        **{
+            name: _called(x.annotation, values) if is_dataclass(x.annotation) else values[name]
+            for name, x in inspect.signature(function).parameters.items()
+        }
+    )

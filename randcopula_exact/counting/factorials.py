@@ -1,0 +1,31 @@
+"""Factorials and binomial coefficients in FLINT's integers."""
+
+from flint import fmpz
+
+from ..support.errors import excerpt
+from ..support.limits import Cost, factorial_bits, in_bytes, multiplication_time
+
+_PRODUCTS_A_FACTORIAL = 80  # calibration; it leaves room for a formula with several
+
+
+def require_factorial(k: int) -> None:
+    _factorial_cost(k).require(f"k! for k = {excerpt(k)}", "use a formula in a symbolic k")
+
+
+def factorial(k: int) -> fmpz:
+    require_factorial(k)
+    return fmpz(1).rising(k)
+
+
+def binomial(top: int, bottom: int) -> fmpz:
+    if not 0 <= bottom <= top:
+        return fmpz(0)
+    bottom = min(bottom, top - bottom)
+    if top.bit_length() < 64:
+        return fmpz.bin_uiui(top, bottom)
+    return fmpz(top - bottom + 1).rising(bottom) // factorial(bottom)
+
+
+def _factorial_cost(k: int) -> Cost:
+    bits = factorial_bits(k)
+    return Cost(_PRODUCTS_A_FACTORIAL * multiplication_time(bits), in_bytes(bits))

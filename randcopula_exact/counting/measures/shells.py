@@ -1,0 +1,149 @@
+"""The laws of the footrule and of gamma, in polynomial time.
+
+Reveal the rows and columns shell by shell. A new line is matched with another new one, or with one
+left open earlier, or it stays open. This is enough when a cell's weight depends only on its later
+line and on which side the earlier one lies:
+
+- The footrule, from the first line up: |p - q| is 2 max(p, q) - p - q, and sum (p + q) is fixed.
+- Gamma, from the outside in: with a and b measured from the centre, |a + b| - |a - b| is
+  2 sign(ab) min(|a|, |b|).
+
+The state is the number of open rows and columns on each side.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ...support.errors import excerpt
+from ...support.limits import SECOND, USUAL_LIMIT, Cost, factorial_bits
+from ...support.progress import track
+from ..tally import Tally
+from .cells import Filling, cell_distance, footrule_of, gamma_of
+from .laurent import ONE, shifted_sum
+
+_Open = tuple[int, ...]  # the number of open lines on each side
+
+_LIMIT = Cost(140 * SECOND, USUAL_LIMIT.size)
+# Calibration: how many of the steps counted below take a nanosecond, and of the bits fill a byte.
+_FOOTRULE_STEPS, _FOOTRULE_BITS = 3, 4
+_GAMMA_STEPS, _GAMMA_BITS = 2, 16
+
+
+class _Shell(NamedTuple):
+    lines: tuple[int, ...]  # a line's place here is its side
+    outermost: tuple[int, ...]  # stands for the open lines of each side
+
+
+def footrule_tally(k: int, filling: Filling) -> Tally:
+    _footrule_cost(k).require(
+        f"the law of the footrule for k = {excerpt(k)}", "use a smaller k", _LIMIT
+    )
+
+    def weight(p: int, q: int) -> fmpq:
+        potential = fmpq(3 * (p + q - (k - 1)), k)  # sums to zero over a permutation
+        return (footrule_of(k, cell_distance(p, q), filling) - potential) / k
+
+    return _tally([_Shell((p,), (0,)) for p in range(k)], weight)
+
+
+def gamma_tally(k: int, filling: Filling) -> Tally:
+    _gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k", _LIMIT)
+
+    def weight(p: int, q: int) -> fmpq:
+        return gamma_of(k, cell_distance(p, q), cell_distance(p, k - 1 - q), filling) / k
+
+    lines = [tuple(sorted({p, k - 1 - p})) for p in range((k + 1) // 2)]
+    return _tally([_Shell(shell, lines[0]) for shell in lines], weight)
+
+
+def _tally(shells: list[_Shell], weight: Callable[[int, int], fmpq]) -> Tally:
+    weights = {
+        cell: weight(*cell)
+        for shell in shells
+        for p in shell.lines
+        for q in shell.lines + shell.outermost
+        for cell in ((p, q), (q, p))
+    }
+    least = min(weights.values())
+    unit = reduce(fmpq.gcd, (value - least for value in weights.values())) or fmpq(1)
+    steps = {cell: int((value - least) / unit) for cell, value in weights.items()}
+
+    k = remaining = sum(len(shell.lines) for shell in shells)
+    closed = (0,) * len(shells[0].outermost)
+    states = {(closed, closed): ONE}
+    for shell in track(shells, "shells", len(shells)):
+        remaining -= len(shell.lines)
+        arrivals = defaultdict(list)
+        for (rows, columns), counts in states.items():
+            moves: Counter[tuple[_Open, _Open, int]] = Counter()
+            for ways, step, *left in _matchings(shell, steps, rows, columns):
+                if sum(left[0]) <= remaining:
+                    moves[left[0], left[1], step] += ways
+            for (rows_left, columns_left, step), ways in moves.items():
+                arrivals[rows_left, columns_left].append((step, ways, counts))
+        states = {state: shifted_sum(terms) for state, terms in arrivals.items()}
+    return Tally.of((k * least + step * unit, n) for step, n in states[closed, closed].counts())
+
+
+def _matchings(
+    shell: _Shell, steps: dict[tuple[int, int], int], rows: _Open, columns: _Open
+) -> Iterator[tuple[int, int, _Open, _Open]]:
+    """(ways, added exponent, open rows, open columns) for each way to place the shell's lines."""
+    sides = range(len(shell.lines))
+
+    def among_themselves(
+        new_rows: Sequence[int], new_columns: list[int]
+    ) -> Iterator[tuple[int, list[int], list[int]]]:
+        if not new_rows:
+            yield 0, [], new_columns
+            return
+        row, *others = new_rows
+        for step, free_rows, free_columns in among_themselves(others, new_columns):
+            yield step, [row, *free_rows], free_columns
+            for column in free_columns:
+                cell = steps[shell.lines[row], shell.lines[column]]
+                yield step + cell, free_rows, [c for c in free_columns if c != column]
+
+    def with_open(free: list[int], partners: _Open) -> Iterator[tuple[int, int, _Open, _Open]]:
+        """(ways, exponent, partners left, lines that stay open). The weights are symmetric."""
+        if not free:
+            yield 1, 0, partners, (0,) * len(partners)
+            return
+        line, *others = free
+        for ways, step, left, staying in with_open(others, partners):
+            yield ways, step, left, _changed(staying, line, 1)
+            for side, count in enumerate(left):
+                if count:
+                    cell = steps[shell.lines[line], shell.outermost[side]]
+                    yield ways * count, step + cell, _changed(left, side, -1), staying
+
+    for step, free_rows, free_columns in among_themselves(sides, list(sides)):
+        column_options = list(with_open(free_columns, rows))
+        for ways, row_step, columns_left, new_rows in with_open(free_rows, columns):
+            for more_ways, column_step, rows_left, new_columns in column_options:
+                yield (
+                    ways * more_ways,
+                    step + row_step + column_step,
+                    tuple(map(sum, zip(rows_left, new_rows))),
+                    tuple(map(sum, zip(columns_left, new_columns))),
+                )
+
+
+def _changed(counts: _Open, side: int, by: int) -> _Open:
+    return (*counts[:side], counts[side] + by, *counts[side + 1 :])
+
+
+def _footrule_cost(k: int) -> Cost:
+    """k shells of k states, each with k^2 counts about as long as k!."""
+    bits = k**3 * factorial_bits(k)
+    return Cost(k * bits // _FOOTRULE_STEPS, bits // _FOOTRULE_BITS)
+
+
+def _gamma_cost(k: int) -> Cost:
+    """k shells of k^3 states, each with k^2 counts of about k bits."""
+    bits = k**6
+    return Cost(k * bits // _GAMMA_STEPS, bits // _GAMMA_BITS)

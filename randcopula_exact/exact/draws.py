@@ -1,0 +1,21 @@
+"""Reading a seed and a sample's size."""
+
+from ..support.errors import excerpt
+from ..support.limits import Cost
+from ..support.randomness import Seed
+from ..support.startup import np
+from .reading import Number, integer
+
+
+def generator_from(seed: Seed) -> "np.random.Generator":
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(integer(seed, "the seed (unless a NumPy Generator)", 0))
+
+
+def sample_size(size: Number | None, each: Cost) -> int:
+    count = 1 if size is None else integer(size, "size", 0)
+    (each * count).require(
+        f"a sample of size {excerpt(count)}", "draw fewer at a time, or use a smaller k"
+    )
+    return count

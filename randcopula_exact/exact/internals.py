@@ -1,0 +1,51 @@
+"""SymPy's underscore names that its subclasses need. All our uses of them stand here."""
+
+# ruff: noqa: SLF001
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+Binary = tuple[int, int, int, int]  # mpmath's sign, mantissa, exponent and length
+
+
+def new_float(binary: Binary, bits: int, zero: bool = False) -> sympy.Expr:
+    """With no further rounding. With `zero`, a 0 is the exact one."""
+    return sympy.Float._new(binary, bits, zero)
+
+
+def bits_of(number: sympy.Float) -> int:
+    return int(number._prec)
+
+
+def set_bits(number: sympy.Float, bits: int) -> None:
+    number._prec = bits
+
+
+def in_floats(expression: sympy.Expr, bits: int) -> sympy.Expr:
+    return expression._evalf(bits)
+
+
+def substituted(expression: sympy.Expr, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
+    return expression._subs(old, new)
+
+
+def replaced(expression: sympy.Expr, rule: Mapping[Any, Any]) -> tuple[sympy.Expr, bool]:
+    """And whether that changed it."""
+    result, changed = expression._xreplace(rule)
+    return result, changed
+
+
+def printed(printer: Any, part: sympy.Basic) -> Any:
+    """In the middle of the printer's work."""
+    return printer._print(part)
+
+
+def is_for_lambdify(printer: Any) -> bool:
+    return not printer._settings.get("fully_qualified_modules", True)
+
+
+def imported(printer: Any, dotted_name: str) -> str:
+    """The name by which the printed code may call it."""
+    return str(printer._module_format(dotted_name))

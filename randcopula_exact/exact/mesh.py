@@ -1,0 +1,38 @@
+"""Reading a mesh size, and points and rectangles on it."""
+
+from flint import fmpq
+
+from ..support.errors import RandCopulaError, excerpt
+from .reading import Number, in_unit_interval, integer, pair
+
+
+def mesh_size(k: Number) -> int:
+    return integer(k, "k", 2)
+
+
+def split_at_mesh(k: int, u: fmpq) -> tuple[int, fmpq]:
+    """(i, t) with u = (i + t) / k and 0 <= t < 1."""
+    i = (k * u).floor()
+    return int(i), k * u - i
+
+
+def on_mesh(k: int, value: Number, name: str, instead: str) -> fmpq:
+    u = in_unit_interval(value, name, k)
+    i, t = split_at_mesh(k, u)
+    if t:
+        nearest = " and ".join(excerpt(fmpq(index, k)) for index in (i, i + 1))
+        raise RandCopulaError(
+            f"{name} = {excerpt(value)} is not on the mesh for k = {excerpt(k)}; the nearest mesh "
+            f"points are {nearest}, or use {instead}, which is defined everywhere"
+        )
+    return u
+
+
+def interval(k: int, ends: object, name: str) -> tuple[fmpq, fmpq]:
+    start, stop = (in_unit_interval(end, name, k) for end in pair(ends, f"the range of {name}"))
+    if start > stop:
+        raise RandCopulaError(
+            f"the range of {name} runs from {excerpt(start)} down to {excerpt(stop)}; "
+            "give its lower end first"
+        )
+    return start, stop

@@ -1,0 +1,109 @@
+"""What every kernel does: answer a query, say what that costs, and give it its notation."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ...exact.reading import Number, integer
+from ...rendering.notation import Label
+from ...rendering.results import Note, Report, Result, Value
+from ...support.errors import RandCopulaError
+from ...support.limits import USUAL_LIMIT, Cost
+from ...support.randomness import Seed
+from ..queries import FUNCTIONS, Query, decimal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Kernel(ABC):
+    label: Label
+
+    @abstractmethod
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        """The cdf, sf, pdf, pmf or ppf."""
+
+    @abstractmethod
+    def moment(self, order: int, central: bool) -> sympy.Expr: ...
+
+    @abstractmethod
+    def cumulant(self, order: int) -> sympy.Expr: ...
+
+    @abstractmethod
+    def std(self) -> sympy.Expr: ...
+
+    @abstractmethod
+    def skewness(self) -> sympy.Expr: ...
+
+    @abstractmethod
+    def kurtosis(self) -> sympy.Expr: ...
+
+    @abstractmethod
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]: ...
+
+    @abstractmethod
+    def variates(self, size: Number | None, rng: Seed) -> list[Any]: ...
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes": ...
+
+    def standardised(self) -> "Kernel":
+        raise RandCopulaError("--standardised is for Y and Yhat, with numbers for k, u and v")
+
+    def answer(self, query: Query) -> sympy.Expr:
+        if query.name in FUNCTIONS:
+            return self.function(query.name, query.at, query.digits)
+        match query.name:
+            case "mean" | "var" | "moment":
+                value = self.moment(query.highest_order, query.central or query.name == "var")
+            case "cumulant":
+                value = self.cumulant(integer(query.order, "the order", 1))
+            case _:
+                value = getattr(self, query.name)()
+        return decimal(value, query.digits)
+
+    def result(self, query: Query) -> Result:
+        if query.name == "summary":
+            title = Label.fill("The law of @", r"\text{The law of }@", self.label)
+            return Report(title, self._overview(query))
+        if query.name == "integral":
+            raise RandCopulaError(
+                "the integral of Proposition 4.4 is for Y and Yhat, with numbers for k, u and v; "
+                "use cdf"
+            )
+        return Value(query.label(self.label), self.answer(query))
+
+    def cost(self, query: Query) -> Cost:
+        """For a request that has this among its parts."""
+        return Cost()
+
+    def variate_cost(self) -> Cost:
+        return Cost()
+
+    def describe(self) -> str:
+        return self.label.text
+
+    def for_notebook(self) -> str | None:
+        return None
+
+    def _overview(self, summary: Query) -> dict[str, Result]:
+        """A part that cannot be had, or no longer fits, gives its reason; the others stand."""
+        parts = [replace(part, format=summary.format) for part in self._parts(summary.digits)]
+        sections: dict[str, Result] = {}
+        spent = Cost()
+        for part in parts:
+            try:
+                if (cost := self.cost(part)).within(USUAL_LIMIT):
+                    total = spent.then(cost)
+                    total.require("with the parts above, it", "ask for it by itself")
+                    spent = total
+                sections[part.name] = self.result(part)
+            except RandCopulaError as error:
+                sections[part.name] = Note(f"No {part.name}: {error}")
+        return sections
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        """Of the summary."""
+        return [Query("mean", digits=digits), Query("var", digits=digits)]

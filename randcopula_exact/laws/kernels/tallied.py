@@ -1,0 +1,177 @@
+"""What the kernels of numeric laws share: each is a tally, read in its own way."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import sympy
+from flint import fmpq
+
+from ...counting.tally import Tally
+from ...exact.guarded import without_floats
+from ...exact.printable import SCREENFUL, over_root, square_root, to_sympy
+from ...exact.reading import Number, in_unit_interval, is_symbolic, rational_near
+from ...rendering.abridging import form_characters
+from ...rendering.latex import for_notebook
+from ...rendering.notation import Label
+from ...rendering.results import Cases, Result, Value
+from ...spline.blocks import ClosedForm
+from ...spline.piecewise import piecewise
+from ...spline.residues import PIECEWISE_FUNCTIONS, Function
+from ...support.errors import RandCopulaError, excerpt
+from ...support.limits import Cost, gcd_time, in_bytes
+from ...symbolic.moments import cumulant
+from ..queries import FUNCTIONS, Query
+from .base import Kernel
+
+_MOST_VALUES_SHOWN, _LONGEST_KNOT_SHOWN = 24, 200  # in a notebook; bits
+
+# Calibration.
+_CENTRING = Cost(5000)  # for each value
+_PRODUCT_TIME = 8000
+
+
+@dataclass(frozen=True)
+class TalliedKernel(Kernel):
+    tally: Tally
+    label: Label = field(compare=False)
+
+    _whole_function: ClassVar[str]  # for a refusal
+    _instead_of_it: ClassVar[str]
+
+    @abstractmethod
+    def _raw_moment(self, tally: Tally, order: int) -> fmpq: ...
+
+    @abstractmethod
+    def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr: ...
+
+    @abstractmethod
+    def _closed_form(self, function: Function) -> ClosedForm: ...
+
+    @abstractmethod
+    def _moment_cost(self, order: int) -> Cost: ...
+
+    @abstractmethod
+    def _function_cost(self, query: Query) -> Cost: ...
+
+    @abstractmethod
+    def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr: ...
+
+    @abstractmethod
+    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr: ...
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        if name not in PIECEWISE_FUNCTIONS:
+            is_mass = name == "pmf"
+            return (
+                self._mass(at, digits)
+                if is_mass
+                else self._quantile(self._read_probability(at), digits)
+            )
+        if not is_symbolic(at):
+            return self._value(name, self._read(at), digits)
+        if digits is not None:
+            raise RandCopulaError(
+                "a closed form is exact; leave out digits, or give a number for w"
+            )
+        return piecewise(self._closed_form(name), without_floats(at))
+
+    def is_defined(self, query: Query) -> bool:
+        """A table leaves a gap where it is not."""
+        return len(self.tally) > 1 or query.name not in ("skewness", "kurtosis")
+
+    def support(self) -> tuple[sympy.Rational, sympy.Rational]:
+        return to_sympy(self.tally.values[0]), to_sympy(self.tally.values[-1])
+
+    def moment(self, order: int, central: bool) -> sympy.Rational:
+        return to_sympy(self._moment(order, central))
+
+    def cumulant(self, order: int) -> sympy.Rational:
+        self._cumulant_cost(order).require(
+            f"the cumulant of order {excerpt(order)}", "use a lower order"
+        )
+        return to_sympy(cumulant([self._moment(power, False) for power in range(order + 1)]))
+
+    def std(self) -> sympy.Expr:
+        return square_root(self._moment(2, True))
+
+    def skewness(self) -> sympy.Expr:
+        return self.standardised_moment(3, "skewness")
+
+    def kurtosis(self) -> sympy.Rational:
+        return self.standardised_moment(4, "kurtosis") - 3
+
+    def _moment(self, order: int, central: bool) -> fmpq:
+        tally = self.tally
+        if len(tally) == 1 and (central or tally.knots[0] == 0):
+            return fmpq(int(order == 0))
+        return self._raw_moment(tally.mapped(1, -tally.mean) if central else tally, order)
+
+    def standardised_moment(self, order: int, name: str) -> sympy.Expr:
+        self._require_spread(name)
+        moment, variance = self._moment(order, True), self._moment(2, True)
+        return over_root(moment, variance**order)
+
+    def _require_spread(self, name: str) -> None:
+        if len(self.tally) == 1:
+            raise RandCopulaError(
+                f"{self.label.text} is a point mass at {excerpt(self.tally.values[0])}, so it "
+                f"has no {name}; use its cdf or its moments"
+            )
+
+    def _read(self, w: Number) -> fmpq:
+        return rational_near(w, "w", self.tally.values)
+
+    def _read_probability(self, q: Number) -> fmpq:
+        return in_unit_interval(q, "the probability")
+
+    def result(self, query: Query) -> Result:
+        if query.given is not None and not is_symbolic(query.at):  # so that the label is true
+            read = self._read_probability if query.name == "ppf" else self._read
+            query = replace(query, at=to_sympy(read(query.given)))
+        if query.at is None and query.name in PIECEWISE_FUNCTIONS:
+            self._function_cost(query).require(self._whole_function, self._instead_of_it)
+            return Cases(query.label(self.label), self._closed_form(query.name))
+        return super().result(query)
+
+    def _overview(self, summary: Query) -> dict[str, Result]:
+        ends = {
+            name: Value(Label.fill(f"{name} @", f"\\{name} @", self.label), end)
+            for name, end in zip(("min", "max"), self.support())
+        }
+        return ends | super()._overview(summary)
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        shape = [Query(name, digits=digits) for name in ("std", "skewness", "kurtosis")]
+        return super()._parts(digits) + shape
+
+    def cost(self, query: Query) -> Cost:
+        if query.name in FUNCTIONS:
+            return self._function_cost(query)
+        order = query.highest_order
+        if query.name == "cumulant":
+            return self._cumulant_cost(order)
+        return self._moment_cost(order) + self._moment_cost(2) + _CENTRING * len(self.tally)
+
+    def _cumulant_cost(self, order: int) -> Cost:
+        """All lower moments, and a triangle of products of them."""
+        bits = order * (self.tally.total.bit_length() + self.tally.knot_bits + order.bit_length())
+        triangle = Cost(order**2 * (_PRODUCT_TIME + gcd_time(bits)), order * in_bytes(bits))
+        return self._moment_cost(order // 2).repeated(order + 1) + triangle
+
+    def describe(self) -> str:
+        low, high = (excerpt(value) for value in (self.tally.values[0], self.tally.values[-1]))
+        where = f"{len(self.tally):,} values from {low} to {high}" if low != high else f"at {low}"
+        return f"{self.label.text}: {where}"
+
+    def for_notebook(self) -> str | None:
+        """The CDF if it is short. Otherwise the law's name, and how to get the rest."""
+        way_out = r"\text{; .latex() or .save() gives its CDF}"
+        from_afar = rf"$\text{{The law of }}{self.label.latex}{way_out}$"
+        if not self._is_small():
+            return from_afar
+        cases = Cases(Query("cdf").label(self.label), self._closed_form("cdf"))
+        return for_notebook(cases) if form_characters(cases.form) < SCREENFUL else from_afar
+
+    def _is_small(self) -> bool:
+        return len(self.tally) <= _MOST_VALUES_SHOWN and self.tally.knot_bits < _LONGEST_KNOT_SHOWN

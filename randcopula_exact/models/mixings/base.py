@@ -1,0 +1,52 @@
+"""What a model asks of its mixing."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+from flint import fmpq
+
+from ...copulas.masses import Masses
+from ...counting.tally import Tally
+from ...laws.kernels.tallied import TalliedKernel
+from ...rendering.notation import Label
+from ...support.errors import RandCopulaError
+from ...support.limits import Cost
+from ...support.startup import np
+from ...symbolic.moments import Moments
+from ...symbolic.ratio import Ratio
+from ..priors.base import Prior
+
+
+class Mixing(ABC):
+    letter: ClassVar[str] = "Y"
+    highest_orders: ClassVar[tuple[int, int]] = (16, 8)  # of a formula, on the mesh and off it
+
+    @abstractmethod
+    def law(self, tally: Tally, k: int, label: Label) -> TalliedKernel:
+        """Of a linear statistic, from its tally under the prior."""
+
+    @abstractmethod
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
+        """The model's, from those of one permutation. `x` holds k, and n for k!."""
+
+    @abstractmethod
+    def covariance_share(self, k: int) -> fmpq:
+        """The part of one permutation's covariance that is left, as in Lemma 4.2."""
+
+    @abstractmethod
+    def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
+        """A random copula."""
+
+    @abstractmethod
+    def sampling_cost(self, k: int, prior: Prior) -> Cost: ...
+
+    def cells(self, k: int) -> int:
+        """How many cells of a random copula may hold mass."""
+        return k * k
+
+    def require_one_permutation(self, otherwise: str) -> None:
+        """For what is not linear in the copula, and so does not pass through a mixture."""
+        raise RandCopulaError(otherwise)

@@ -1,0 +1,46 @@
+"""No mixing: the copula is that of one permutation, as in the paper's X."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ...copulas.masses import Masses, permutation_cost
+from ...counting.tally import Tally
+from ...laws.kernels.finite import FiniteKernel
+from ...rendering.notation import Label
+from ...support.limits import Cost
+from ...support.startup import np
+from ...symbolic.moments import Moments
+from ...symbolic.ratio import Ratio
+from ..priors.base import Prior
+from .base import Mixing
+
+
+@dataclass(frozen=True)
+class Single(Mixing):
+    letter = "X"
+    highest_orders = (20, 10)
+
+    def law(self, tally: Tally, k: int, label: Label) -> FiniteKernel:
+        return FiniteKernel(tally, label)
+
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
+        return of_permutation
+
+    def covariance_share(self, k: int) -> fmpq:
+        return fmpq(1)
+
+    def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
+        return Masses.of_permutation(prior.permutation(k, generator))
+
+    def sampling_cost(self, k: int, prior: Prior) -> Cost:
+        return prior.permutation_cost(k) + permutation_cost(k)
+
+    def cells(self, k: int) -> int:
+        return k
+
+    def require_one_permutation(self, otherwise: str) -> None:
+        pass

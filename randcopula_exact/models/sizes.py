@@ -1,0 +1,96 @@
+"""A model's size k, and where in the square the model is defined."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import sympy
+from flint import fmpq
+
+from ..exact.mesh import mesh_size, on_mesh, split_at_mesh
+from ..exact.printable import to_sympy
+from ..exact.reading import Number, in_unit_interval, is_symbolic, pair
+from ..support.errors import RandCopulaError
+from ..symbolic.formulas import Coordinate, Point
+
+Pair = tuple[Number, Number]
+
+
+@dataclass(frozen=True)
+class Size(ABC):
+    k: Any  # an int from 2 up, or a SymPy expression
+    suffix: ClassVar[str]  # of the model's name
+
+    @property
+    def expression(self) -> sympy.Expr:
+        return self.k if is_symbolic(self.k) else to_sympy(self.k)
+
+    def number(self, what: str) -> int:
+        if is_symbolic(self.k):
+            raise RandCopulaError(f"{what} has no formula in a symbolic k; give an integer")
+        return int(self.k)
+
+    def point(self, letter: str, point: Pair, suffix: str, offsets: Pair | None = None) -> Point:
+        """For the model of that letter. The suffix marks a second point's names."""
+        values = pair(point, "a point")
+        names = self._offsets(values, suffix, offsets)
+        u, v = (
+            self.coordinate(letter, x, f"{axis}{suffix}", t)
+            for x, axis, t in zip(values, "uv", names)
+        )
+        return u, v
+
+    def coordinate(
+        self, letter: str, value: Number, name: str, offset: sympy.Expr = sympy.S.Zero
+    ) -> Coordinate:
+        if is_symbolic(value):
+            return Coordinate(value, offset)
+        if is_symbolic(self.k):
+            number = in_unit_interval(value, name)
+            return Coordinate(to_sympy(number), sympy.S.Zero if number.q == 1 else offset)
+        number = self._read(letter, value, name)
+        return Coordinate(to_sympy(number), to_sympy(split_at_mesh(self.k, number)[1]))
+
+    @abstractmethod
+    def _read(self, letter: str, value: Number, name: str) -> fmpq: ...
+
+    @abstractmethod
+    def _offsets(self, values: Pair, suffix: str, given: Pair | None) -> list[sympy.Expr]:
+        """What stands for t and s where they are not numbers."""
+
+
+class Mesh(Size):
+    """The points (i/k, j/k)."""
+
+    suffix = ""
+
+    def _read(self, letter: str, value: Number, name: str) -> fmpq:
+        return on_mesh(self.k, value, name, f"{letter}{Square.suffix}")
+
+    def _offsets(self, values: Pair, suffix: str, given: Pair | None) -> list[sympy.Expr]:
+        return [sympy.S.Zero] * 2
+
+
+class Square(Size):
+    """Every point, by the bilinear extension."""
+
+    suffix = "hat"
+
+    def _read(self, letter: str, value: Number, name: str) -> fmpq:
+        return in_unit_interval(value, name, self.k)
+
+    def _offsets(self, values: Pair, suffix: str, given: Pair | None) -> list[sympy.Expr]:
+        if given is not None:
+            offsets = pair(given, "offsets")
+            return [
+                x if is_symbolic(x) else to_sympy(in_unit_interval(x, "an offset")) for x in offsets
+            ]
+        names = [f"t{suffix}", f"s{suffix}"]
+        taken = {x.name for y in (self.k, *values) for x in getattr(y, "free_symbols", ())}
+        if taken & set(names):
+            raise RandCopulaError(f"{' and '.join(names)} name the offsets; rename your symbol")
+        return list(map(sympy.Symbol, names))
+
+
+def read_size(k: Number) -> Any:
+    return k if is_symbolic(k) else mesh_size(k)

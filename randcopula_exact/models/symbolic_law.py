@@ -1,0 +1,43 @@
+"""A law whose k, u or v is a symbol."""
+
+from typing import Any
+
+import sympy
+
+from ..exact.reading import Number
+from ..laws.law import Law
+from .formulas import FormulaKernel, Formulas
+from .mixings.simplex import Simplex
+from .mixings.single import Single
+from .priors.uniform import Uniform
+from .sizes import Mesh, Square, read_size
+
+
+class SymbolicLaw(Law):
+    """Its moments and cumulants are formulas for every k >= 2, and so is the pmf of X.
+
+    Where the general formula has a pole at a small k, the result is a Piecewise.
+
+    >>> from randcopula_exact import Y
+    >>> k, u, v = sympy.symbols("k u v")
+    >>> Y(k).at(u, v).var()
+    u*v*(1 - u)*(1 - v)/((k - 1)*(factorial(k) + 1))
+    """
+
+    def __init__(self, kernel: FormulaKernel) -> None:
+        self._kernel = kernel
+
+    def ppf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """Always an error, as are `cdf`, `sf` and `pdf`: their shape changes with k."""
+        return super().ppf(w, digits=digits)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_kernel" in state:
+            self._kernel = state["_kernel"]
+            return
+        # As version 0.1.0 stored it.
+        size = (Square if state["_label"].text[1:4] == Square.suffix else Mesh)(
+            read_size(state["_k"])
+        )
+        formulas = Formulas(Uniform(), Simplex() if state["_mixture"] else Single())
+        self._kernel = FormulaKernel(size, formulas, state["_point"], state["_label"])

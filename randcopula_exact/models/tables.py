@@ -1,0 +1,66 @@
+"""A model's samples and sweeps as tables, for files."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+import sympy
+
+from ..copulas.discrete import DiscreteCopula
+from ..counting.measures.cells import extension_name
+from ..exact.draws import generator_from, sample_size
+from ..exact.printable import to_sympy
+from ..exact.reading import Number, integer
+from ..laws.kernels.base import Kernel
+from ..laws.queries import Query
+from ..rendering.notation import Label, at_point
+from ..rendering.results import Table
+from ..support.limits import Cost
+from ..support.randomness import Seed
+from .recipe import Recipe
+
+# Calibration, with the writing.
+_NUMBER = Cost(40_000, 100)
+_ENTRY = Cost(60_000, 200)
+_POINT = Cost(15_000, 200)
+
+
+def mesh_table(model: Recipe, query: Query, executor: Executor | None, as_grid: bool) -> Table:
+    table = model.table(query, executor)
+    label = query.label(at_point(model.label, *sympy.symbols("u v")))
+    if not as_grid:
+        header = [Label(name, name) for name in ("u", "v", "value")]
+        return Table(label, header, [[*point, value] for point, value in table.items()])
+    mesh = list(dict.fromkeys(u for u, _ in table))
+    header = [Label("u \\ v", r"u \backslash v"), *map(Label.of, mesh)]
+    return Table(label, header, [[Label.of(u), *(table[u, v] for v in mesh)] for u in mesh])
+
+
+def values_table(law: Kernel, size: Number, rng: Seed) -> Table:
+    sample_size(size, law.variate_cost() + _NUMBER)
+    return _table("values", ["value"], [[value] for value in law.variates(size, rng)])
+
+
+def copulas_table(model: Recipe, size: Number, rng: Seed) -> Table:
+    """The nonzero entries of each bistochastic matrix."""
+    sample_size(size, model.sampling_cost() + _ENTRY * model.mixing.cells(model.size.k))
+    rows = [
+        [number, p + 1, q + 1, to_sympy(masses.k * mass)]
+        for number, masses in enumerate(model.sample(size, rng), start=1)
+        for (p, q), mass in masses.coarse_cells(masses.k).items()
+    ]
+    return _table("copulas", ["copula", "row", "column", "entry"], rows)
+
+
+def points_table(model: Recipe, size: Number, points: Number, extension: str, rng: Seed) -> Table:
+    extension, generator = extension_name(extension), generator_from(rng)
+    sample_size(size, model.sampling_cost().repeated(2) + _POINT * integer(points, "points", 0))
+    rows = [
+        [number, u, v]
+        for number, masses in enumerate(model.sample(size, generator), start=1)
+        for u, v in DiscreteCopula(masses).extend(extension).sample(points, generator).tolist()
+    ]
+    return _table("points", ["copula", "u", "v"], rows)
+
+
+def _table(what: str, names: list[str], rows: list[list[Any]]) -> Table:
+    return Table(Label.words(f"random {what}"), [Label.words(name) for name in names], rows)

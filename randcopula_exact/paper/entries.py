@@ -1,0 +1,120 @@
+"""One entry of the catalogue, and how it is settled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..verification.case import Effort
+from ..verification.claim import Claim
+from ..verification.prover import Prover
+from ..verification.syntax import parse
+from ..verification.tree import Node
+from ..verification.verdicts import decide, refuted
+from .vocabulary import TERMS
+
+_EXTRA_NAMES = {"Sum": 4, "p": -1} | {name: term.arity for name, term in TERMS.items()}
+_FUNCTIONS = {name: term.evaluate for name, term in TERMS.items()}
+_POINTWISE = {"Sum"} | {name for name, term in TERMS.items() if term.pointwise}
+_AT_THE_CELL = {"L", "Class", "Cond"}  # written without their i and j
+_UNLIMITED = 10**12
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The equations are as printed, in the language of claims.
+
+    With no `sizes` they must be proved for every k. Otherwise they are checked at those k, and
+    count as proved if there is a `certificate` and each of its equations is proved.
+    """
+
+    name: str
+    source: str
+    equations: tuple[str, ...]
+    sizes: range | None = None
+    against: str = "enumeration"
+    at_least_zero: tuple[str, ...] = ()
+    nonzero: tuple[str, ...] = ()
+    letters: Mapping[str, str] = field(default_factory=dict)  # the paper's, where ours differ
+    certificate: tuple[str, ...] = ()
+    correction: tuple[str, str] | None = None  # for a misprint: the printed text, and the right one
+
+    def corrected(self) -> tuple[str, ...]:
+        assert self.correction is not None
+        return tuple(equation.replace(*self.correction) for equation in self.equations)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one statement of the paper fared: its `name`, `status` and `detail`."""
+
+    entry: Entry
+    status: Literal["proved", "checked", "misprint", "failed"]
+    detail: str
+
+    @property
+    def name(self) -> str:
+        """Such as "theorem-4.3"."""
+        return self.entry.name
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.status}, {self.detail}>"
+
+
+def parsed(equation: str) -> tuple[Node, Node]:
+    return parse(equation, _EXTRA_NAMES)
+
+
+def settle(entry: Entry) -> Outcome:
+    holds, detail = _settle(entry, entry.equations)
+    if entry.correction is None:
+        proved = entry.sizes is None or entry.certificate
+        return Outcome(entry, "failed" if not holds else "proved" if proved else "checked", detail)
+    if holds:
+        return Outcome(entry, "failed", "listed as a misprint, but it holds as printed")
+    corrected_holds, corrected_detail = _settle(entry, entry.corrected())
+    if not corrected_holds:
+        return Outcome(entry, "failed", f"the corrected line fails too: {corrected_detail}")
+    printed, right = entry.correction
+    return Outcome(
+        entry, "misprint", f"{detail}; with {right} for {printed} it holds {corrected_detail}"
+    )
+
+
+def _settle(entry: Entry, equations: tuple[str, ...]) -> tuple[bool, str]:
+    at_least_zero, nonzero = (
+        [parsed(f"{text} = 0")[0] for text in texts]
+        for texts in (entry.at_least_zero, entry.nonzero)
+    )
+    claims = []
+    for left, right in map(parsed, equations):
+        names = {node.name for side in (left, right) for node in side.walk()}
+        pointwise, cell = bool(names & _POINTWISE), frozenset("ij" if names & _AT_THE_CELL else "")
+        claims.append(Claim(left, right, at_least_zero, nonzero, _FUNCTIONS, pointwise, cell))
+    if entry.sizes is None:
+        return _proved(claims, "a rational-function identity")
+    sampled = False
+    for claim in claims:
+        prover = Prover(claim, Effort(_UNLIMITED))
+        findings = []
+        for k in entry.sizes:
+            findings.append(prover.examine(k))
+            if failure := findings[-1].failure:
+                return False, refuted(prover, failure).message
+        if not any(finding.some_defined for finding in findings):
+            return False, "its conditions leave no point to check"
+        sampled |= not all(finding.complete for finding in findings)
+    if entry.certificate:
+        steps = [Claim(*parsed(text)) for text in entry.certificate]
+        return _proved(steps, "by induction with a telescoping certificate")
+    first, last = entry.sizes[0], entry.sizes[-1]
+    sizes = f"for k = {first}" + ("" if first == last else f"..{last}")
+    sizes = "" if entry.against == "direct computation" else f"{sizes}, "
+    return True, f"{sizes}against {entry.against}" + (", at sample offsets" if sampled else "")
+
+
+def _proved(claims: list[Claim], how: str) -> tuple[bool, str]:
+    for claim in claims:
+        verdict = decide(claim)
+        if verdict.status != "proved":
+            return False, verdict.message
+    return True, f"for every k, {how}"

@@ -1,0 +1,1 @@
+"""Errors, limits, progress, files, start-up and random generators. No mathematics."""
