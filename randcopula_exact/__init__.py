@@ -21,8 +21,10 @@ with collector_paused():
     from .laws.dirichlet import DirichletSpline, StandardisedLaw
     from .laws.finite import FiniteLaw
     from .laws.law import Law
+    from .laws.mixture import SplineMixture
     from .models.classes import class_sizes, level_size
     from .models.model import Model, X, Xhat, Y, Yhat
+    from .models.parameters import Mallows, Weighted
     from .models.symbolic_law import SymbolicLaw
     from .stored import keep_old_names
     from .support.errors import RandCopulaError, TooLargeError
@@ -39,14 +41,17 @@ __all__ = [
     "FiniteLaw",
     "JointLaw",
     "Law",
+    "Mallows",
     "Model",
     "Outcome",
     "RandCopulaError",
     "Region",
+    "SplineMixture",
     "StandardisedLaw",
     "SymbolicLaw",
     "TooLargeError",
     "Verdict",
+    "Weighted",
     "X",
     "Xhat",
     "Y",

@@ -10,6 +10,7 @@ import typer
 from ..exact.reading import choice
 from ..laws.kernels.base import Kernel
 from ..models.named import MODELS, recipe_for
+from ..models.parameters import Mallows, Weighted
 from ..models.recipe import Recipe
 from ..support.errors import RandCopulaError
 
@@ -43,12 +44,48 @@ def number_or_letter(text: str) -> Any:
 
 
 @dataclass(frozen=True)
+class Parameters:
+    concentration: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="Of Y's weights; k! by default. Or the word theta."),
+    ] = None
+    terms: Annotated[
+        str | None, typer.Option(metavar="M", help="Y mixes only M permutations. Or the letter m.")
+    ] = None
+    mallows: Annotated[
+        str | None, typer.Option(metavar="Q", help="The prior Q^inversions. Or the letter q.")
+    ] = None
+    cell_weights: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The prior from K rows of K weights; - is stdin."),
+    ] = None
+
+    def prior(self) -> Mallows | Weighted | None:
+        if self.cell_weights is None:
+            return None if self.mallows is None else Mallows(_parameter(self.mallows, "q"))
+        if self.mallows is not None:
+            raise RandCopulaError("--mallows and --cell-weights are two priors; give one")
+        from ..data.matrices import read_matrix
+
+        return Weighted(read_matrix(data_source(self.cell_weights)))
+
+
+@dataclass(frozen=True)
 class Model:
     model: ModelName
     k: Size
+    parameters: Parameters
 
     def recipe(self) -> Recipe:
-        return recipe_for(choice(self.model, MODELS, "model"), number_or_letter(self.k))
+        given = self.parameters
+        mixing = _parameter(given.concentration, "theta"), _parameter(given.terms, "m")
+        name = choice(self.model, MODELS, "model")
+        return recipe_for(name, number_or_letter(self.k), given.prior(), *mixing)
+
+
+def _parameter(text: str | None, letter: str) -> Any:
+    is_letter = text is not None and text.strip().lower().replace("θ", "theta") == letter
+    return sympy.Symbol(letter) if is_letter else text and text.strip()
 
 
 @dataclass(frozen=True)

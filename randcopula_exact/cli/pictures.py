@@ -16,6 +16,7 @@ from . import options as o
 
 
 def plot(
+    *,
     what: Annotated[
         list[str],
         typer.Argument(help="MODEL K U V, or: copula PERMUTATION, concordance K, data FILE."),
@@ -29,6 +30,7 @@ def plot(
     standardised: o.Standardised = False,
     measure: o.Measure = None,
     extension: o.Extension = "checkerboard",
+    parameters: o.Parameters,
     x: o.Column = None,
     y: o.Column = None,
 ) -> None:
@@ -49,6 +51,8 @@ def plot(
     )
     if function is not None and kind not in MODELS:
         raise RandCopulaError("--function is for a law; leave it out")
+    if parameters != o.Parameters() and kind not in MODELS:
+        raise RandCopulaError("a concentration, terms and a prior are for a model; leave them out")
 
     def subject() -> Any:
         if kind == "copula":
@@ -56,7 +60,7 @@ def plot(
         if kind in MODELS and len(rest) in (1, 3):
             u, v = rest[1:] or (None, None)
             statistic = o.Statistic(u, v, None, measure, extension)
-            return statistic.law(o.Model(kind, rest[0]).recipe(), standardised)
+            return statistic.law(o.Model(kind, rest[0], parameters).recipe(), standardised)
         if kind == "data" and len(rest) == 1:
             return analyse_file(o.data_source(rest[0]), x, y)
         if kind == "concordance" and len(rest) == 1:

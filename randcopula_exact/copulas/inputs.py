@@ -47,7 +47,7 @@ def permutation_masses(permutation: Any) -> Masses:
 
 
 def matrix_masses(matrix: Any) -> Masses:
-    rows = _square(matrix, first=1)
+    rows = square_table(matrix, first=1)
     k = _mesh_size(len(rows), "a matrix needs at least two rows")
     for p, row in enumerate(rows, start=1):
         for q, entry in enumerate(row, start=1):
@@ -68,7 +68,7 @@ def matrix_masses(matrix: Any) -> Masses:
 
 
 def value_masses(values: Any) -> Masses:
-    c = _square(values, first=0)
+    c = square_table(values, first=0)
     k = _mesh_size(len(c) - 1, "a table of values needs at least three rows, from u = 0 to 1")
     for m in range(k + 1):
         for i, j, axiom in [
@@ -146,7 +146,7 @@ def _mesh_size(k: int, requirement: str) -> int:
     return k
 
 
-def _square(matrix: Any, first: int) -> list[list[fmpq]]:
+def square_table(matrix: Any, first: int) -> list[list[fmpq]]:
     rows = [listed(row, "each row") for row in listed(matrix, "a matrix")]
     for p, row in enumerate(rows, start=first):
         if len(row) != len(rows):

@@ -16,6 +16,7 @@ from ..support.errors import excerpt
 from ..support.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
 from .factorials import binomial
 from .levels import level_range
+from .linear import Interval
 from .tally import Tally
 
 _MOST_CUT_LINES = 4
@@ -82,18 +83,15 @@ def _hypergeometric_counts(k: int, i: int, j: int) -> Iterator[tuple[int, fmpz]]
         count = count * ((i - l) * (j - l)) // ((l + 1) * (k + l + 1 - i - j))
 
 
-def rectangle_tally(k: int, u_range: tuple[fmpq, fmpq], v_range: tuple[fmpq, fmpq]) -> Tally:
+def rectangle_tally(k: int, u_range: Interval, v_range: Interval) -> Tally:
     """Weights in proportion to the numbers of permutations; their total divides k!.
 
     >>> half = (fmpq(0), fmpq(1, 2))
     >>> rectangle_tally(4, half, half)
     Tally(knots=(0, 1, 2), scale=4, weights=(1, 4, 1))
     """
-    rows, columns = _Lines.between(k, *u_range), _Lines.between(k, *v_range)
-    if rows.fewer < columns.fewer:  # transposing keeps the law, and the weights come out shorter
-        rows, columns = columns, rows
-    placements = list(_placements(rows, columns))
-    _tally_cost(k, rows, columns, len(placements)).require(
+    placements = list(_placements(*_lines(k, u_range, v_range)))
+    rectangle_cost(k, u_range, v_range).require(
         f"the law's table of values for k = {excerpt(k)}",
         "use a smaller k, or a formula in a symbolic k for moments",
     )
@@ -109,7 +107,15 @@ def rectangle_tally(k: int, u_range: tuple[fmpq, fmpq], v_range: tuple[fmpq, fmp
     return Tally.of(entries)
 
 
-def _tally_cost(k: int, rows: _Lines, columns: _Lines, placements: int) -> Cost:
+def _lines(k: int, u_range: Interval, v_range: Interval) -> tuple[_Lines, _Lines]:
+    """Transposing keeps the law, and in one order the weights come out shorter."""
+    rows, columns = _Lines.between(k, *u_range), _Lines.between(k, *v_range)
+    return (columns, rows) if rows.fewer < columns.fewer else (rows, columns)
+
+
+def rectangle_cost(k: int, u_range: Interval, v_range: Interval) -> Cost:
+    rows, columns = _lines(k, u_range, v_range)
+    placements = sum(1 for _ in _placements(rows, columns))
     weight_bits = binomial_bits(k, columns.fewer) + _MOST_CUT_LINES * k.bit_length()
     value_bits = k.bit_length() + sum(share.height_bits() for share in rows.cut + columns.cut)
     time = _PRODUCTS_A_WEIGHT * multiplication_time(weight_bits, 2 * LIMB_BITS)

@@ -1,13 +1,14 @@
 """The table that every count ends in and every law starts from."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import accumulate
-from typing import Self
+from typing import Self, TypeAlias
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, fmpz_poly
 
 from ..support.limits import Cost, in_bytes
 
@@ -85,6 +86,14 @@ class Tally:
     def count_up_to(self, value: fmpq) -> int:
         return bisect_right(self.values, value)
 
+    def weight_at(self, value: fmpq) -> fmpz:
+        return self.cumulative[self.count_up_to(value)] - self.cumulative[self.count_below(value)]
+
+    def reduced(self) -> Self:
+        """The same proportions, with the least total."""
+        common = reduce(fmpz.gcd, self.weights)
+        return type(self)(self.knots, self.scale, tuple(w // common for w in self.weights))
+
     def entries(self) -> Iterable[tuple[fmpq, fmpz]]:
         return zip(self.values, self.weights)
 
@@ -108,6 +117,41 @@ class Tally:
         """The same proportions, for a total that is a multiple of ours."""
         factor = total // self.total
         return type(self)(self.knots, self.scale, tuple(w * factor for w in self.weights))
+
+
+@dataclass(frozen=True)
+class PolynomialTally:
+    """Like a `Tally`, with polynomials in q for weights."""
+
+    knots: tuple[fmpz, ...]
+    scale: fmpz
+    weights: tuple[fmpz_poly, ...] = field(hash=False)
+
+    @classmethod
+    def of(cls, terms: Iterable[tuple[fmpq, int, fmpz | int]]) -> Self:
+        """From (value, degree, coefficient)."""
+        weights: dict[fmpq, fmpz_poly] = defaultdict(fmpz_poly)
+        for value, degree, coefficient in terms:
+            weights[value][degree] += coefficient
+        shape = Tally.of((value, 1) for value in weights)
+        return cls(shape.knots, shape.scale, tuple(weights[value] for value in shape.values))
+
+    def __len__(self) -> int:
+        return len(self.knots)
+
+    @cached_property
+    def values(self) -> tuple[fmpq, ...]:
+        return tuple(fmpq(knot, self.scale) for knot in self.knots)
+
+    @cached_property
+    def total(self) -> fmpz_poly:
+        return sum(self.weights, fmpz_poly([]))
+
+    def entries(self) -> Iterable[tuple[fmpq, fmpz_poly]]:
+        return zip(self.values, self.weights)
+
+
+Counted: TypeAlias = Tally | PolynomialTally
 
 
 def rescaling_cost(tally: Tally, total_bits: int) -> Cost:

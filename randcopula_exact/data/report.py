@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
 import sympy
@@ -23,10 +22,10 @@ from ..rendering.abridging import abridged
 from ..rendering.formats import rendered
 from ..rendering.notation import Label
 from ..rendering.results import Fact, Note, Report, Result, Table, Value
-from ..support.errors import RandCopulaError, TooLargeError, excerpt, visible
+from ..support.errors import TooLargeError, excerpt
 from .inference import Inference
 from .layout import two_columns
-from .sources import read_sheet
+from .sources import read_bytes, read_sheet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,14 +72,7 @@ def analyse_file(
     sheet: str | None = None,
 ) -> "DataReport":
     """The same for two columns, by name or number, of a CSV, TSV, text or xlsx file."""
-    try:
-        content = Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file.read()
-    except OSError as error:
-        raise RandCopulaError(
-            f"cannot read {visible(str(file))}: {error.strerror}; check the path"
-        ) from None
-    if isinstance(content, str):
-        content, encoding = content.encode(), "utf-8"
+    content, encoding = read_bytes(file, encoding)
     marks = {"point": ".", "comma": ",", ".": ".", ",": ","}
     mark = None if decimal is None else marks[choice(decimal, marks, "decimal mark")]
     x_name, y_name = (None if name is None else str(name) for name in (x, y))

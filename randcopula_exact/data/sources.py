@@ -3,14 +3,16 @@
 import codecs
 import csv
 import io
+import os
 import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
-from ..support.errors import RandCopulaError, excerpt, quoted
+from ..support.errors import RandCopulaError, excerpt, quoted, visible
 from .cells import is_missing_text, looks_numeric
 
 _MARKS = (
@@ -38,6 +40,19 @@ class Row(NamedTuple):
 class Sheet(NamedTuple):
     rows: list[Row]  # none of them empty
     delimiter: str | None  # None for a workbook
+
+
+def read_bytes(
+    file: str | os.PathLike[str] | BinaryIO, encoding: str | None
+) -> tuple[bytes, str | None]:
+    """And their encoding, where a text stream settles it."""
+    try:
+        content = Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file.read()
+    except OSError as error:
+        raise RandCopulaError(
+            f"cannot read {visible(str(file))}: {error.strerror}; check the path"
+        ) from None
+    return (content.encode(), "utf-8") if isinstance(content, str) else (content, encoding)
 
 
 def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet:

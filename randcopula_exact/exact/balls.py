@@ -18,6 +18,17 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """FLINT cuts every power series at one length, which is as global as its precision."""
+    with _PRECISION_LOCK:
+        before, ctx.cap = ctx.cap, terms
+        try:
+            yield
+        finally:
+            ctx.cap = before
+
+
 def bits_for(digits: int) -> int:
     """A relative accuracy that settles the rounding, unless the value is next to a tie."""
     return (digits + _GUARD_DIGITS) * 3322 // 1000 + 1

@@ -4,27 +4,31 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from ..exact.reading import Number
 from ..rendering.notation import Label
+from .kernels.real_weights import RealWeightsKernel, spline_kernel
 from .kernels.spline import SplineKernel
 from .kernels.standardised import StandardisedKernel
 from .law import Law
-from .tallied import read_tally
+from .tallied import read_weights
 
 
 class DirichletSpline(Law):
     """The law of sum gamma_l c_l with gamma ~ Dirichlet(n_0, ..., n_N), given as {c_l: n_l}.
 
+    The weights are positive rationals. Closed forms and exact values need them whole.
+
     >>> DirichletSpline({0: 1, 1: 2}).cdf(sympy.Symbol("w"))
     Piecewise((0, w < 0), (w**2, w < 1), (1, True))
     """
 
-    _kernel: SplineKernel
+    _kernel: SplineKernel | RealWeightsKernel
 
-    def __init__(self, weights: Mapping[Any, Number] | SplineKernel) -> None:
-        if not isinstance(weights, SplineKernel):
-            weights = SplineKernel(read_tally(weights), Label("Y", "Y"))
+    def __init__(self, weights: Mapping[Any, Number] | SplineKernel | RealWeightsKernel) -> None:
+        if not isinstance(weights, SplineKernel | RealWeightsKernel):
+            weights = spline_kernel(*read_weights(weights), Label("Y", "Y"))
         self._kernel = weights
 
     def weights(self) -> dict[sympy.Rational, sympy.Rational]:
@@ -40,10 +44,12 @@ class DirichletSpline(Law):
         return StandardisedLaw(self._kernel.standardised())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_tally": self._kernel.tally, "_label": self._kernel.label}
+        kernel = self._kernel
+        return {"_tally": kernel.tally, "_label": kernel.label, "_total": kernel.concentration}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._kernel = SplineKernel(state["_tally"], state["_label"])
+        tally = state["_tally"]
+        self._kernel = spline_kernel(tally, state.get("_total", fmpq(tally.total)), state["_label"])
 
 
 class StandardisedLaw(Law):

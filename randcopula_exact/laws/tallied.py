@@ -1,19 +1,41 @@
 """Making a law from a user's dict of values and weights."""
 
 from collections.abc import Mapping
+from functools import reduce
+from typing import Any
+
+from flint import fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.reading import Number, integer, rational
 from ..support.errors import RandCopulaError, excerpt, quoted
 
 
-def read_tally(weights: Mapping[Number, Number]) -> Tally:
-    if not isinstance(weights, Mapping) or not weights:
-        raise RandCopulaError(
-            f"give a dict of values and positive integer weights, such as {{0: 1, '1/2': 3}}, "
-            f"not {quoted(weights)}"
-        )
+def read_tally(weights: Mapping[Any, Number]) -> Tally:
+    _require_a_dict(weights, "positive integer")
     return Tally.of(
         (rational(value, "a value"), integer(weight, f"the weight of {excerpt(value)}", 1))
         for value, weight in weights.items()
     )
+
+
+def read_weights(weights: Mapping[Any, Number]) -> tuple[Tally, fmpq]:
+    """Rational ones: their proportions, and their sum."""
+    _require_a_dict(weights, "positive")
+    entries = []
+    for value, given in weights.items():
+        name = f"the weight of {excerpt(value)}"
+        if (weight := rational(given, name)) <= 0:
+            raise RandCopulaError(f"{name} must be above 0, not {quoted(given)}; or leave it out")
+        entries.append((rational(value, "a value"), weight))
+    scale = reduce(fmpz.lcm, (weight.q for _, weight in entries))
+    tally = Tally.of((value, (weight * scale).p) for value, weight in entries)
+    return tally, fmpq(tally.total, scale)
+
+
+def _require_a_dict(weights: object, kind: str) -> None:
+    if not isinstance(weights, Mapping) or not weights:
+        raise RandCopulaError(
+            f"give a dict of values and {kind} weights, such as {{0: 1, '1/2': 3}}, "
+            f"not {quoted(weights)}"
+        )

@@ -6,18 +6,24 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast, overload
 import sympy
 
 from ..copulas.discrete import DiscreteCopula
+from ..exact.printable import symbol_or_rational
 from ..exact.reading import Number, PlainNumber
 from ..laws.dirichlet import DirichletSpline
 from ..laws.finite import FiniteLaw
 from ..laws.kernels.base import Kernel
 from ..laws.kernels.finite import FiniteKernel
+from ..laws.kernels.real_weights import RealWeightsKernel
 from ..laws.kernels.spline import SplineKernel
+from ..laws.kernels.terms import TermsKernel
 from ..laws.law import Law
+from ..laws.mixture import SplineMixture
 from ..laws.queries import Query
 from ..support.errors import excerpt
 from ..support.randomness import Seed
 from .formulas import FormulaKernel
 from .named import recipe_for
+from .parameters import Mallows, Weighted, as_argument
+from .parametric import ParametricKernel
 from .recipe import Recipe
 from .sizes import Pair
 from .sweep import MeshTable
@@ -27,26 +33,37 @@ if TYPE_CHECKING:
     from typing_extensions import TypeVar
 
     NumericLaw = TypeVar("NumericLaw", bound=Law, covariant=True, default=Law)
+    MixtureLaw = TypeVar("MixtureLaw", bound=Law, covariant=True, default=DirichletSpline)
 else:  # a default needs Python 3.13
     from typing import TypeVar
 
     NumericLaw = TypeVar("NumericLaw")
+    MixtureLaw = TypeVar("MixtureLaw")
+
+Choice = Mallows | Weighted | None
 
 _LAWS: dict[type[Kernel], Any] = {
     FiniteKernel: FiniteLaw,
     SplineKernel: DirichletSpline,
+    RealWeightsKernel: DirichletSpline,
+    TermsKernel: SplineMixture,
+    ParametricKernel: SymbolicLaw,
     FormulaKernel: SymbolicLaw,
 }
 
 
 class Model(Generic[NumericLaw]):
-    """A random copula of size k: an integer from 2 up, or a SymPy symbol."""
+    """A random copula of size k: an integer from 2 up, or a SymPy symbol.
+
+    Its permutations are uniformly random, unless `prior` is `Mallows(q)` or `Weighted(rows)`.
+    """
 
     _name: ClassVar[str]
     _recipe: Recipe
+    _options: dict[str, Any]  # those that were given
 
-    def __init__(self, k: Number) -> None:
-        self._recipe = recipe_for(self._name, k)
+    def __init__(self, k: Number, *, prior: Choice = None) -> None:
+        self.__setstate__({"k": k, "prior": prior})
 
     @property
     def k(self) -> Any:
@@ -77,6 +94,16 @@ class Model(Generic[NumericLaw]):
         True
         """
         return self._law(self._recipe.volume(u_range, v_range))
+
+    def linear(self, terms: Any) -> NumericLaw:
+        """The law of a combination of values, given as {(u, v): coefficient}.
+
+        Or, given a k-by-k matrix, that of the sum of its entries times the cells' masses.
+
+        >>> X(3).linear({("1/3", "2/3"): 1, ("2/3", "1/3"): -1}).atoms()
+        {-1/3: 1/6, 0: 2/3, 1/3: 1/6}
+        """
+        return self._law(self._recipe.linear(terms))
 
     def cov(self, first: Pair, second: Pair) -> sympy.Expr:
         """The covariance of the values at two points. Formulas call the second offsets t2 and s2.
@@ -137,10 +164,15 @@ class Model(Generic[NumericLaw]):
 
     def __getstate__(self) -> dict[str, Any]:
         """The arguments that made it."""
-        return {"k": self.k}
+        return {"k": self.k, **self._options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._recipe = recipe_for(self._name, **state)
+        options = {name: x for name, x in state.items() if name != "k" and x is not None}
+        self._options = {
+            name: x if name == "prior" else symbol_or_rational(x, name)
+            for name, x in options.items()
+        }
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and vars(other) == vars(self)
@@ -149,19 +181,54 @@ class Model(Generic[NumericLaw]):
         return hash(self._recipe)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({excerpt(self.k)})"
+        options = (
+            f", {name}={x!r}" if name == "prior" else f", {name}={as_argument(x)}"
+            for name, x in self._options.items()
+        )
+        return f"{type(self).__name__}({excerpt(self.k)}{''.join(options)})"
 
 
 class X(Model[FiniteLaw]):
-    """The copula of a uniformly random permutation, on the mesh."""
+    """The copula of a random permutation, on the mesh."""
 
     _name = "X"
 
 
-class Y(Model[DirichletSpline]):
-    """A uniformly random mixture of all permutations, on the mesh."""
+class Y(Model[MixtureLaw]):
+    """A random mixture of permutations, on the mesh.
+
+    The weights are Dirichlet(concentration * the prior's chances). The default, k!, is the paper's
+    uniform mixture. With `terms=m` instead, m independent permutations get uniform weights.
+
+    >>> Y(4, concentration=5).at("1/2", "1/2").var(), Y(4, terms=16).at("1/2", "1/2").var()
+    (1/288, 1/408)
+    """
 
     _name = "Y"
+
+    @overload
+    def __init__(
+        self: "Y[DirichletSpline]",
+        k: Number,
+        *,
+        prior: Choice = None,
+        concentration: Number | None = None,
+    ) -> None: ...
+
+    @overload
+    def __init__(
+        self: "Y[SplineMixture]", k: Number, *, prior: Choice = None, terms: Number
+    ) -> None: ...
+
+    def __init__(
+        self,
+        k: Number,
+        *,
+        prior: Choice = None,
+        concentration: Number | None = None,
+        terms: Number | None = None,
+    ) -> None:
+        self.__setstate__({"k": k, "concentration": concentration, "terms": terms, "prior": prior})
 
 
 class Xhat(Model[FiniteLaw]):
@@ -170,7 +237,31 @@ class Xhat(Model[FiniteLaw]):
     _name = "Xhat"
 
 
-class Yhat(Model[DirichletSpline]):
+class Yhat(Model[MixtureLaw]):
     """The bilinear extension of Y to the whole square."""
 
     _name = "Yhat"
+
+    @overload
+    def __init__(
+        self: "Yhat[DirichletSpline]",
+        k: Number,
+        *,
+        prior: Choice = None,
+        concentration: Number | None = None,
+    ) -> None: ...
+
+    @overload
+    def __init__(
+        self: "Yhat[SplineMixture]", k: Number, *, prior: Choice = None, terms: Number
+    ) -> None: ...
+
+    def __init__(
+        self,
+        k: Number,
+        *,
+        prior: Choice = None,
+        concentration: Number | None = None,
+        terms: Number | None = None,
+    ) -> None:
+        self.__setstate__({"k": k, "concentration": concentration, "terms": terms, "prior": prior})

@@ -11,26 +11,29 @@ from flint import fmpq
 from ..exact.keyed import Results
 from ..exact.printable import printable, to_flint, to_sympy
 from ..exact.reading import is_symbolic, rational_near_multiple
-from ..laws.kernels.tallied import TalliedKernel
+from ..laws.kernels.base import Kernel
 from ..laws.queries import FUNCTIONS, Query
 from ..spline.residues import ASK_FOR_DIGITS, PIECEWISE_FUNCTIONS, VALUE_LIMIT
 from ..support.errors import RandCopulaError, excerpt
-from ..support.limits import USUAL_LIMIT, Cost, sum_of_costs
+from ..support.limits import SECOND, USUAL_LIMIT, Cost, sum_of_costs
 from ..support.progress import reporting, track
+from .priors.base import Prior, Symmetry
 
 MeshPoint = tuple[int, int]
-LawAt = Callable[[fmpq, fmpq], TalliedKernel]
+LawAt = Callable[[fmpq, fmpq], Kernel]
 MeshTable = dict[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
 
 _POINTS_ESTIMATED = 70  # all of them up to k = 10, where their costs differ most
+_TIME_TO_ESTIMATE = SECOND // 2
 
 # Calibration.
 _CELL = Cost(100_000, 1000)  # of the table, with its output
-_LAW = Cost(300_000)
-_VALUE_OF_A_LAW = Cost(6000)
+_LAW = Cost(500_000)
 
 
-def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> MeshTable:
+def sweep(
+    k: int, prior: Prior, law_at: LawAt, query: Query, executor: Executor | None
+) -> MeshTable:
     if query.name in ("summary", "integral") or is_symbolic(query.at):
         raise RandCopulaError("a table holds one number for each point; ask for var, or cdf at a w")
     if query.name in FUNCTIONS and query.at is None:
@@ -46,11 +49,15 @@ def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> Mes
         _mesh_cost(k).require(what, "use a smaller k")
     if query.given is not None and query.name != "ppf":
         query = replace(query, at=to_sympy(rational_near_multiple(query.given, "w", k)))
-    plan = {(i, j): _representative(k, i, j, query) for i in range(k + 1) for j in range(k + 1)}
+    plan = {
+        (i, j): _representative(k, i, j, query, prior.symmetry)
+        for i in range(k + 1)
+        for j in range(k + 1)
+    }
     points = sorted(
         {point for point, _ in plan.values()}, key=lambda p: (-min(*p, k - p[0], k - p[1]), p)
     )
-    cost = _mesh_cost(k) + _points_cost(k, law_at, query, points)
+    cost = _mesh_cost(k) + _points_cost(k, prior, law_at, query, points)
     if query.name in PIECEWISE_FUNCTIONS and query.digits is None:
         cost.require(what, f"use a smaller k, or {ASK_FOR_DIGITS}", VALUE_LIMIT)
     else:
@@ -66,14 +73,18 @@ def sweep(k: int, law_at: LawAt, query: Query, executor: Executor | None) -> Mes
     return table
 
 
-def _representative(k: int, i: int, j: int, query: Query) -> tuple[MeshPoint, int]:
+def _representative(
+    k: int, i: int, j: int, query: Query, symmetry: Symmetry
+) -> tuple[MeshPoint, int]:
     """A point with the same answer, up to a sign.
 
     Transposing keeps the law. Reflecting one axis turns C into u - C or v - C, which keeps only
     what does not depend on location.
     """
+    if symmetry is Symmetry.NONE:
+        return (i, j), 1
     order = query.highest_order
-    if order >= 2 and (query.name != "moment" or query.central):
+    if symmetry is Symmetry.ALL and order >= 2 and (query.name != "moment" or query.central):
         reflections = (2 * i > k) + (2 * j > k)
         i, j = min(i, k - i), min(j, k - j)
         return (min(i, j), max(i, j)), (-1) ** (reflections * order)
@@ -94,15 +105,24 @@ def _mesh_cost(k: int) -> Cost:
     return _CELL * (k + 1) ** 2
 
 
-def _points_cost(k: int, law_at: LawAt, query: Query, points: list[MeshPoint]) -> Cost:
-    def at_point(point: MeshPoint) -> Cost:
-        law = law_at(fmpq(point[0], k), fmpq(point[1], k))
-        return _LAW + _VALUE_OF_A_LAW * len(law.tally) + law.cost(query)
+def _points_cost(
+    k: int, prior: Prior, law_at: LawAt, query: Query, points: list[MeshPoint]
+) -> Cost:
+    def counting(point: MeshPoint) -> Cost:
+        return _LAW + prior.rectangle_cost(k, *((fmpq(0), fmpq(index, k)) for index in point))
 
+    def asking(point: MeshPoint) -> Cost:
+        return law_at(fmpq(point[0], k), fmpq(point[1], k)).cost(query)
+
+    counts = Cost(sum_of_costs(counting, points, _POINTS_ESTIMATED // 4).nanoseconds)
+    if not counts.within(VALUE_LIMIT):
+        return counts
+    # A point's cost needs its count, so where counting is slow we look at fewer.
+    most = max(1, min(_POINTS_ESTIMATED, _TIME_TO_ESTIMATE * len(points) // counts.nanoseconds))
     # A value outside the support is free, so a sample must not mix the two kinds of point.
     level = to_flint(query.at) * k if query.name in PIECEWISE_FUNCTIONS else -1
     kinds: tuple[list[MeshPoint], ...] = ([], [])
     for i, j in points:
         kinds[max(0, i + j - k) < level < min(i, j)].append((i, j))
-    costs = [sum_of_costs(at_point, kind, _POINTS_ESTIMATED) for kind in kinds]
-    return Cost(sum(cost.nanoseconds for cost in costs))
+    costs = [sum_of_costs(asking, kind, most) for kind in kinds]
+    return counts + Cost(sum(cost.nanoseconds for cost in costs))

@@ -1,4 +1,4 @@
-"""A law whose k, u or v is a symbol."""
+"""A law whose k, point or parameter is a symbol."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import sympy
 
 from ..exact.reading import Number
 from ..laws.law import Law
-from .formulas import FormulaKernel, Formulas
+from .formulas import FormulaKernel, Formulas, SymbolicKernel
 from .mixings.simplex import Simplex
 from .mixings.single import Single
 from .priors.uniform import Uniform
@@ -24,11 +24,17 @@ class SymbolicLaw(Law):
     u*v*(1 - u)*(1 - v)/((k - 1)*(factorial(k) + 1))
     """
 
-    def __init__(self, kernel: FormulaKernel) -> None:
+    _kernel: SymbolicKernel
+
+    def __init__(self, kernel: SymbolicKernel) -> None:
         self._kernel = kernel
 
+    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+        """{value: probability}, for X or Xhat with numbers for all but Mallows' q."""
+        return self._kernel.atoms()
+
     def ppf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
-        """Always an error, as are `cdf`, `sf` and `pdf`: their shape changes with k."""
+        """Always an error: a quantile has no formula."""
         return super().ppf(w, digits=digits)
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -3,15 +3,15 @@
 Every height comes from an exact value or a proved enclosure, and only then becomes a float.
 """
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from flint import arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
 from ..rendering.notation import Label, W, quantity
-from ..spline import moments
-from ..spline.enclosures import enclose, enclosure_cost
+from ..spline.curves import Curve
 from ..spline.residues import Function
 from ..support.limits import Cost, sum_of_costs
 from ..support.progress import track
@@ -23,52 +23,53 @@ if TYPE_CHECKING:
 _POINTS = 160
 _DEVIATIONS = 5
 _BITS = 24
+_LEAST_ATOM = 0.001  # that is marked
 _POINTS_ESTIMATED = 5
 
 
-def standard_deviation(tally: Tally) -> fmpq:
-    """Of the spline, to 64 bits."""
-    with precision(64):
-        return arb(moments.variance(tally)).sqrt().mid().fmpq()
-
-
-def grid(tally: Tally, low: fmpq, high: fmpq) -> list[fmpq]:
-    """Even steps, and the knots too where they are few enough to show as corners."""
-    knots = [knot for knot in tally.values if low < knot < high] if tally.total < 100 else []
-    return sorted({*knots, *(low + (high - low) * step / _POINTS for step in range(_POINTS + 1))})
+def grid(curve: Curve, low: fmpq, high: fmpq) -> list[fmpq]:
+    """Even steps, and the knots too where they show. A jump needs a point just before it."""
+    step = (high - low) / _POINTS
+    knots = [knot for knot in curve.tally.values if low <= knot <= high] * curve.has_corners
+    knots = knots if len(knots) <= _POINTS else []
+    before = [knot - step / 1000 for knot in knots if curve.has_atom(knot) and knot > low]
+    return sorted({*knots, *before, *(low + step * n for n in range(_POINTS + 1))})
 
 
 def heights(
-    tally: Tally, function: Function, points: list[fmpq], unit: fmpq | int = 1
+    curve: Curve, function: Function, points: list[fmpq], unit: fmpq | int = 1
 ) -> list[float]:
-    heights_cost(tally, function, points).require("this plot", "use a smaller k")
+    """An infinite density is NaN, which leaves a gap."""
+    heights_cost(curve, function, points).require("this plot", "use a smaller k")
+    start, stop = curve.tally.values[0], curve.tally.values[-1]
 
     def height(w: fmpq) -> float:
         # Pieces are closed on the left, but a picture should show the last one up to its end.
-        mirror = function == "pdf" and w == tally.values[-1]
-        ball = enclose(tally.reflected if mirror else tally, function, -w if mirror else w, _BITS)
+        ball = curve.enclose(function, w, _BITS)
+        if function == "pdf" and w == stop and ball.is_finite():
+            ball = curve.enclose(function, w - (stop - start) / 2**_BITS, _BITS)
         with precision(64):
-            return float(ball * unit)
+            return float(ball * unit) if ball.is_finite() else float("nan")
 
     return [height(w) for w in track(points, "curve", len(points))]
 
 
-def heights_cost(tally: Tally, function: Function, points: list[fmpq]) -> Cost:
-    each = sum_of_costs(
-        lambda w: enclosure_cost(tally, function, w, _BITS), points, _POINTS_ESTIMATED
-    )
-    return Cost(each.nanoseconds)
+def heights_cost(curve: Curve, function: Function, points: list[fmpq]) -> Cost:
+    cost_at = partial(curve.enclosure_cost, function, bits=_BITS)
+    return Cost(sum_of_costs(cost_at, points, _POINTS_ESTIMATED).nanoseconds)
 
 
-def draw_spline(
+def draw_curve(
     ax: "Axes",
-    tally: Tally,
+    curve: Curve,
     label: Label,
     function: Function,
     color: str | None,
     standardised: bool,
 ) -> None:
-    std = standard_deviation(tally)
+    tally = curve.tally
+    with precision(64):
+        std = arb(curve.variance).sqrt().mid().fmpq()
     low = max(tally.values[0], tally.mean - _DEVIATIONS * std)
     high = min(tally.values[-1], tally.mean + _DEVIATIONS * std)
     origin, unit, x_label, scale = fmpq(0), fmpq(1), "$w$", ""
@@ -80,16 +81,35 @@ def draw_spline(
         origin, unit = tally.mean, fmpq(1, 10**power)
         x_label = rf"$(w - \mu) \times 10^{{{power}}}$, where $\mu$ is the mean"
         scale = rf"$\;\times\; 10^{{-{power}}}$" if function == "pdf" else ""
-    points = grid(tally, low, high)
+    points = grid(curve, low, high)
     xs = [float((w - origin) / unit) for w in points]
-    ys = heights(tally, function, points, unit if function == "pdf" else 1)
+    ys = heights(curve, function, points, unit if function == "pdf" else 1)
     (line,) = ax.plot(xs, ys, color=color, label=math(label))
     if function == "pdf":
         ax.fill_between(xs, ys, color=line.get_color(), alpha=0.15, linewidth=0)
+        _mark_atoms(
+            ax, curve, {w: x for w, x in zip(points, xs) if curve.has_atom(w)}, line.get_color()
+        )
     ax.set_xlabel(x_label)
     name = "density of " + math(label) if function == "pdf" else math(quantity(function, label, W))
     ax.set_ylabel(name + scale)
-    ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * max(ys)))
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * max(y for y in ys if y == y)))
+
+
+def _mark_atoms(ax: "Axes", curve: Curve, places: dict[fmpq, float], color: Any) -> None:
+    """A density does not show them, so each is an arrow with its probability."""
+    for w, x in places.items():
+        if (chance := float(curve.enclose_atom(w, _BITS))) >= _LEAST_ATOM:
+            ax.annotate(
+                f"{chance:.3f}",
+                (x, 0),
+                (0, 16 + 60 * chance),
+                textcoords="offset points",
+                ha="center",
+                color=color,
+                fontsize=8,
+                arrowprops={"arrowstyle": "<|-", "color": color, "shrinkA": 0, "shrinkB": 0},
+            )
 
 
 def draw_finite(ax: "Axes", tally: Tally, label: Label, function: str, color: str | None) -> None:

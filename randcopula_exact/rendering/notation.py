@@ -1,6 +1,6 @@
 """The paper's notation for the left-hand sides, in text and in LaTeX."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -28,6 +28,14 @@ class Label:
         if characters(value) > 60:
             return Label.words(excerpt(text))
         return Label(text, Latex().doprint(value).replace(r"\frac", r"\tfrac"))
+
+    @staticmethod
+    def setting(text: str, latex: str, value: sympy.Expr) -> "Label":
+        """A parameter with its value; alone, if the value is its own symbol."""
+        shown = Label.of(value)
+        if value.is_Rational and not shown.latex.startswith(r"\text"):
+            shown = Label(shown.text, shown.text)  # a fraction would be tiny in a subscript
+        return shown if shown.text == text else Label.fill(f"{text}=@", f"{latex}=@", shown)
 
     @staticmethod
     def fill(text: str, latex: str, *parts: "Label") -> "Label":
@@ -68,9 +76,12 @@ def quantity(name: str, *parts: Label) -> Label:
     return Label.fill(*_TEMPLATES[name], *parts)
 
 
-def field(model: str, k: sympy.Expr) -> Label:
+def field(model: str, k: sympy.Expr, settings: Sequence[Label] = ()) -> Label:
     letter = rf"\widehat{{{model[0]}}}" if model.endswith("hat") else model
-    return Label.fill(f"{model}_@", f"{letter}_{{@}}", Label.of(k))
+    if not settings:
+        return Label.fill(f"{model}_@", f"{letter}_{{@}}", Label.of(k))
+    listed = Label(", ".join(x.text for x in settings), r",\,".join(x.latex for x in settings))
+    return Label.fill(f"{model}_@[@]", rf"{letter}_{{@;\,@}}", Label.of(k), listed)
 
 
 def at_point(model: Label, u: sympy.Expr, v: sympy.Expr) -> Label:

@@ -26,14 +26,14 @@ from . import series
 from .residues import Function, Pole
 
 # Rewriting a block in powers of w, as the paper does, costs far more than building it.
-_REWRITE_UP_TO = 16 * MEGABYTE
+REWRITE_UP_TO = 16 * MEGABYTE
 # Past this many factors the recurrence's own coefficients are long, and stepping wins.
 _FEW_FACTORS = 6
 
 # Calibration.
 _PRODUCTS_A_SCALAR = 5
 _TERM_TIME = 30_000
-_SUMMAND = Cost(50_000, 100)  # a block in one of the pieces
+SUMMAND = Cost(50_000, 100)  # a block in one of the pieces
 
 INSTEAD_OF_A_CLOSED_FORM = (
     "ask for a value with digits (--at W --digits 30), for moments, or for the integral"
@@ -74,7 +74,7 @@ class ClosedForm:
 def closed_form(tally: Tally, function: Function) -> ClosedForm:
     closed_form_cost(tally, function).require("this closed form", INSTEAD_OF_A_CLOSED_FORM)
     left, right = _poles(tally, function)
-    turn, in_powers_of_w = len(left), sum_of_costs(_block_cost, left + right).size <= _REWRITE_UP_TO
+    turn, in_powers_of_w = len(left), sum_of_costs(_block_cost, left + right).size <= REWRITE_UP_TO
     built: dict[int, list[fmpz]] = {}  # a symmetric law has each polynomial twice
     blocks = []
     for pole in track(left + right[::-1], "blocks", len(tally) - 1):
@@ -83,7 +83,11 @@ def closed_form(tally: Tally, function: Function) -> ClosedForm:
             built[key] = block_polynomial(pole)
         direction = 1 if pole.tally is tally else -1
         blocks.append(_block(pole, built[key], direction, in_powers_of_w))
+    return assembled(tally, function, blocks, turn)
 
+
+def assembled(tally: Tally, function: Function, blocks: list[Block], turn: int) -> ClosedForm:
+    """From a block for each knot but number `turn`; those before it belong to the left."""
     ends: list[fmpq | None] = [None, *tally.values, None]
     pieces = [
         Piece(ends[p], ends[p + 1], fmpq(int(function == "sf")), range(p))
@@ -164,7 +168,7 @@ def closed_form_cost(tally: Tally, function: Function) -> Cost:
     left, right = _poles(tally, function)
     handing_over = sum_of_costs(_decimal_cost, left + right).nanoseconds
     summands = (len(left) ** 2 + len(right) ** 2) // 2
-    return sum_of_costs(_block_cost, left + right) + Cost(handing_over) + _SUMMAND * summands
+    return sum_of_costs(_block_cost, left + right) + Cost(handing_over) + SUMMAND * summands
 
 
 def repeated_blocks_cost(tally: Tally, function: Function) -> Cost:
@@ -184,8 +188,13 @@ def _block_cost(pole: Pole) -> Cost:
 
 
 def _decimal_cost(pole: Pole) -> Cost:
-    coefficients = (pole.degree + 1) * (_TERM_TIME + decimal_time(_coefficient_bits(pole)))
-    return Cost(coefficients + decimal_time(pole.divisor_bits()))
+    coefficients = handing_over_cost(pole.degree + 1, _coefficient_bits(pole))
+    return coefficients + Cost(decimal_time(pole.divisor_bits()))
+
+
+def handing_over_cost(terms: int, bits: int) -> Cost:
+    """Of a polynomial, to SymPy or in decimal."""
+    return Cost(terms * (_TERM_TIME + decimal_time(bits)))
 
 
 def _coefficient_bits(pole: Pole) -> int:

@@ -10,13 +10,19 @@ from ..exact.printable import printable
 from ..support.progress import track
 from .blocks import ClosedForm
 
+_FEW_TERMS = 6
+
 
 def piecewise(form: ClosedForm, w: sympy.Expr) -> sympy.Expr:
     products = []
     for block in track(form.blocks, "SymPy terms", len(form.blocks)):
         y = _plain(block.intercept) + _plain(block.slope) * w
         polynomial = _polynomial(block.coefficients, w if block.in_powers_of_w else y, w.is_Symbol)
-        products.append(sympy.Mul(_plain(block.scalar), y**block.exponent, polynomial))
+        if block.exponent == 0 and len(block.coefficients) > _FEW_TERMS and block.scalar != 1:
+            # SymPy would multiply the scalar into every term.
+            products.append(sympy.Mul(_plain(block.scalar), polynomial, evaluate=False))
+        else:
+            products.append(sympy.Mul(_plain(block.scalar), y**block.exponent, polynomial))
     cases = []
     for piece in form.pieces:
         terms = [-products[index] if piece.constant else products[index] for index in piece.blocks]

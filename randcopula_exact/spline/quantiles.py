@@ -62,7 +62,7 @@ def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:
         std = arb(moments.variance(tally)).sqrt()
         low = (q * std / 2).log().mid()  # a log-concave density stays below 1 / std
         high = (tally.mean - start + 2 * std).min(arb(tally.values[-1] - start)).log().mid()
-        guess = tally.mean - start - _normal_deviate(q) * std
+        guess = tally.mean - start - normal_deviate(q) * std
         theta = guess.log().mid() if guess > 0 else low
     accuracy, foreseen = _FIRST_ACCURACY, _SURELY_QUICK
     for _ in range(200 + 2 * guard):
@@ -105,7 +105,7 @@ def quantile_cost(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> Cost:
     start = tally.values[0]
     with precision(_guard_bits(tally)):
         std = arb(moments.variance(tally)).sqrt()
-        guess = (tally.mean - start - _normal_deviate(q) * std).max(std / 2).mid().fmpq()
+        guess = (tally.mean - start - normal_deviate(q) * std).max(std / 2).mid().fmpq()
         distance = abs(arb(start + guess - origin)).max(std)
         needed = max(_FIRST_ACCURACY, bits + binary_size(std / distance))
     search = enclosure_cost(tally, "cdf", start + guess, _FIRST_ACCURACY)
@@ -121,7 +121,7 @@ def _guard_bits(tally: Tally) -> int:
     return tally.total.bit_length() + tally.knot_bits + 64
 
 
-def _normal_deviate(q: fmpq) -> arb:
+def normal_deviate(q: fmpq) -> arb:
     with precision(64):
         if q > fmpq(1, 10**100):
             return (arb(2 * q).erfcinv() * arb(2).sqrt()).mid()

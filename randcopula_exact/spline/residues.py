@@ -39,6 +39,7 @@ _KNOT_TIME = 1500
 _PRODUCTS_A_KNOT = 8
 _GCDS_A_RESIDUE = 3
 _PRODUCTS_A_RESIDUE = 12
+_COPIES_OF_THE_SUM = 14  # with GMP's scratch space
 
 ASK_FOR_DIGITS = "ask for digits=30 (--digits 30) instead"
 VALUE_LIMIT = Cost(300 * SECOND, 400 * MEGABYTE)
@@ -224,4 +225,5 @@ def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
         return Cost(residue.cost().nanoseconds + assembly, 2 * in_bytes(divisor_bits))
 
     series_size = max(residue.cost().size for residue in (residues[0], residues[-1]))
-    return reducing + sum_of_costs(with_assembly, residues) + Cost(0, series_size)
+    working = Cost(0, series_size + _COPIES_OF_THE_SUM * in_bytes(bits))
+    return reducing + sum_of_costs(with_assembly, residues) + working

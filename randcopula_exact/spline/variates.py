@@ -1,27 +1,37 @@
 """Random values of a Dirichlet spline, from one gamma variate per knot.
 
 At k = 30 the standard deviation is below a double's spacing at the mean. So doubles only ever hold
-deviations, each in units of its own standard deviation, and the mean is added exactly.
+deviations, each in units of its own standard deviation, and the mean is added exactly. With light
+weights the values crowd at the knots instead, so there the doubles hold the distance to a knot.
 """
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from ..counting.tally import Tally
-from ..exact.balls import precision
+from ..exact.balls import binary_size, precision
 from ..exact.internals import new_float
+from ..exact.printable import to_sympy
+from ..support.errors import RandCopulaError, TooLargeError
 from ..support.limits import Cost
 from ..support.startup import np
-from . import moments
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_LARGE_SHAPE = 10**8
+_LARGE_SHAPE, _LEAST_SHAPE, _LARGEST_LOG_SHAPE = 10**8, 1e-300, 600
+_MUCH_WEIGHT = 100  # beside the heaviest knot's: from here on, values do not crowd at a knot
+_DOUBLE_BITS = 56  # with a few to spare
+_MOST_HIDDEN_BITS = 20_000
+_MOST_TERMS = 10**12
+_VARIATES_A_BATCH = 10**6
 
 # Calibration, for one value.
 _FLOAT = Cost(20_000, 300)
@@ -32,28 +42,111 @@ def variate_cost(tally: Tally) -> Cost:
     return _FLOAT + _GAMMA_VARIATE * len(tally)
 
 
-def variates(tally: Tally, size: int, generator: np.random.Generator) -> list[sympy.Float]:
+def variates(
+    tally: Tally, concentration: fmpq, size: int, generator: np.random.Generator
+) -> list[sympy.Float]:
+    """For weights in the tally's proportions that add up to the concentration."""
+    weights = [concentration * n / tally.total for n in tally.weights]
+    if len(tally) == 1 or min(weights) >= 1 or concentration - max(weights) > _MUCH_WEIGHT:
+        return _about_the_mean(tally, weights, size, generator)
+    with precision(64):
+        log_shapes = np.array([float(arb(weight).log()) for weight in weights])
+    if log_shapes.max() < -_LARGEST_LOG_SHAPE / 2:
+        raise RandCopulaError(
+            "this concentration is too small to sample; the law is X's, in effect"
+        )
+
+    def logarithms(count: int) -> Any:
+        return log_gamma_variates(np.tile(log_shapes, (count, 1)), generator)
+
+    return _about_a_knot(tally, logarithms, size)
+
+
+def terms_variates(tally: Tally, m: int, size: int, generator: np.random.Generator) -> list[Any]:
+    """How many terms fall on each knot, and then a spline's. An atom is a Rational."""
+    if m > _MOST_TERMS:
+        raise TooLargeError(
+            f"doubles cannot resolve a sum of so many terms; use {_MOST_TERMS:,} or fewer"
+        )
+    chances = [int(n) / int(tally.total) for n in tally.weights]
+
+    def logarithms(count: int) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.log(generator.standard_gamma(generator.multinomial(m, chances, count)))
+
+    return _about_a_knot(tally, logarithms, size)
+
+
+def log_gamma_variates(log_shapes: Any, generator: np.random.Generator) -> Any:
+    """G(a) is G(a + 1) U^(1/a), which a double cannot hold where a is small."""
+    clipped = np.clip(log_shapes, -_LARGEST_LOG_SHAPE, _LARGEST_LOG_SHAPE)
+    shapes = np.exp(clipped)
+    logarithms = np.log(generator.standard_gamma(shapes + 1)) + np.maximum(log_shapes - clipped, 0)
+    return logarithms - generator.standard_exponential(shapes.shape) / shapes
+
+
+def _about_a_knot(tally: Tally, logarithms: Callable[[int], Any], size: int) -> list[Any]:
+    """From the logarithms of the knots' gamma variates: 53 bits of the distance to the heaviest."""
+    span = tally.values[-1] - tally.values[0] or fmpq(1)
+
+    @cache
+    def distances(top: int) -> Any:
+        return np.array([float((value - tally.values[top]) / span) for value in tally.values])
+
+    values, batch = [], _VARIATES_A_BATCH // len(tally) + 1
+    for start in range(0, size, batch):
+        logs = logarithms(min(batch, size - start))
+        tops = logs.argmax(axis=1)
+        logs -= logs.max(axis=1, keepdims=True)
+        totals = np.exp(logs).sum(axis=1)
+        logs[np.arange(len(logs)), tops] = -np.inf
+        for row, top, total in zip(logs, tops.tolist(), totals.tolist()):
+            if (second := float(row.max())) == -np.inf:
+                values.append(to_sympy(tally.values[top]))
+                continue
+            share = float(np.exp(row - second) @ distances(top)) / total
+            values.append(_shifted(tally.values[top], span, share, second))
+    return values
+
+
+def _shifted(knot: fmpq, span: fmpq, share: float, logarithm: float) -> sympy.Float:
+    """knot + span * share * exp(logarithm)."""
+    with precision(_DOUBLE_BITS + max(0, math.frexp(logarithm)[1])):
+        offset = (span * arb(share) * arb(logarithm).exp()).mid()
+        hidden = binary_size(arb(knot)) - binary_size(offset) if knot and share else 0
+    bits = _DOUBLE_BITS + min(max(0, hidden), _MOST_HIDDEN_BITS)
+    with precision(bits):
+        return new_float((knot + offset).mid()._mpf_, bits)
+
+
+def _about_the_mean(
+    tally: Tally, weights: list[fmpq], size: int, generator: np.random.Generator
+) -> list[sympy.Float]:
     """With 53 bits beyond the standard deviation's leading bit."""
-    variance = moments.variance(tally)
+    variance = tally.variance / (sum(weights, fmpq(0)) + 1)
     magnitude = int((tally.mean**2 / variance).ceil()).bit_length() // 2 if variance else 0
-    bits = 56 + magnitude
+    bits = _DOUBLE_BITS + magnitude
     with precision(bits):
         low, high = arb(tally.values[0]).upper(), arb(tally.values[-1]).lower()
         mean, std = arb(tally.mean), arb(variance).sqrt()
-        deviates = _standardised_variates(tally, size, generator) if variance else np.zeros(size)
+        deviates = (
+            _standardised_variates(tally, weights, variance, size, generator)
+            if variance
+            else np.zeros(size)
+        )
         values = (max(low, min((mean + std * z).mid(), high)) for z in deviates.tolist())
         return [new_float(value._mpf_, bits) for value in values]
 
 
 def _standardised_variates(
-    tally: Tally, size: int, generator: np.random.Generator
+    tally: Tally, weights: list[fmpq], variance: fmpq, size: int, generator: np.random.Generator
 ) -> NDArray[np.float64]:
     """(Y - mean) / std = sum (c_l - mean) (G_l - n_l) / (std * sum G_l), with G_l ~ Gamma(n_l)."""
     deviation, total = np.zeros(size), np.ones(size)
-    variance = moments.variance(tally)
-    for value, weight in tally.entries():
+    concentration = sum(weights, fmpq(0))
+    for value, weight in zip(tally.values, weights):
         with precision(64):
-            share = arb(weight).sqrt() / tally.total
+            share = arb(weight).sqrt() / concentration
             leverage = share * (value - tally.mean) / arb(variance).sqrt()
         gamma = _standardised_gamma(weight, size, generator)
         deviation += float(leverage) * gamma
@@ -62,12 +155,12 @@ def _standardised_variates(
 
 
 def _standardised_gamma(
-    shape: fmpz, size: int, generator: np.random.Generator
+    shape: fmpq, size: int, generator: np.random.Generator
 ) -> NDArray[np.float64]:
     """(G - shape) / sqrt(shape)."""
     if shape < _LARGE_SHAPE:
-        gamma = generator.standard_gamma(int(shape), size)
-        return np.asarray((gamma - int(shape)) / int(shape) ** 0.5)
+        a = max(float(shape), _LEAST_SHAPE)
+        return np.asarray((generator.standard_gamma(a, size) - a) / a**0.5)
     # Marsaglia and Tsang's method, G = d (1 + c x)^3, with the cancelling terms taken out by hand.
     with precision(64):
         d = arb(shape - fmpq(1, 3))

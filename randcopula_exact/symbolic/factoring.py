@@ -11,16 +11,16 @@ from flint import fmpz, fmpz_mpoly
 
 from .ratio import Ratio, coefficients_in
 
-SIZE_NAMES = ("k", "n")  # the first two variables; n stands for k!
+SIZE_NAMES = ("k", "n")  # the first two variables; n is the mixing's parameter, such as k!
 
 
 def factored(ratio: Ratio, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
     top, top_factors = _factors(ratio.top, symbols)
     bottom, bottom_factors = _factors(ratio.bottom, symbols)
-    return _product([sympy.Rational(top, bottom), *top_factors, *(1 / f for f in bottom_factors)])
+    return product_of([sympy.Rational(top, bottom), *top_factors, *(1 / f for f in bottom_factors)])
 
 
-def _product(factors: list[sympy.Expr]) -> sympy.Expr:
+def product_of(factors: list[sympy.Expr]) -> sympy.Expr:
     """SymPy multiplies a number into a lone sum, which would undo the factoring."""
     number, rest = factors[0], sympy.Mul(*factors[1:])
     if rest.is_Add and abs(number) != 1:

@@ -24,7 +24,10 @@ class MomentSource(Protocol):
         """On the mesh and off it: where a formula takes about ten seconds, and fills a book."""
 
     def moments(self, x: Mapping[str, Ratio], rows: PowerSum, columns: PowerSum) -> Moments:
-        """`x` holds k, and n for k!."""
+        """`x` holds k, and n for the parameter."""
+
+    def parameter(self, k: sympy.Expr) -> sympy.Expr:
+        """The mixing's, such as k!."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def moment_formula(
     symbols = {"u": u.value, "v": v.value, "t": u.offset, "s": v.offset}
 
     def derive(size: sympy.Expr) -> tuple[Ratio, Mapping[str, sympy.Expr]]:
-        x, names = _variables(size, symbols)
+        x, names = _variables(size, model, symbols)
         rows, columns = (
             line_sums([(x["k"] * x[value] - x[offset], x[offset])], Ratio.__eq__)
             for value, offset in ("ut", "vs")
@@ -105,7 +108,7 @@ def covariance_formula(
             if one.offset != 0 and other.offset != 0
             else sympy.S(0),
         }
-    x, names = _variables(k, symbols)
+    x, names = _variables(k, model, symbols)
 
     def power_sum(axis: str) -> PowerSum:
         sums: dict[Powers, Ratio] = {
@@ -134,10 +137,10 @@ def pmf_formula(k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> s
 
 
 def _variables(
-    k: sympy.Expr, symbols: Mapping[str, sympy.Expr]
+    k: sympy.Expr, model: MomentSource, symbols: Mapping[str, sympy.Expr]
 ) -> tuple[dict[str, Ratio], dict[str, sympy.Expr]]:
     """A variable for each name, or its value where that is a number."""
-    names = dict(zip(SIZE_NAMES, (k, sympy.factorial(k, evaluate=not k.is_Integer or k < 1000))))
+    names = dict(zip(SIZE_NAMES, (k, model.parameter(k))))
     names |= symbols
     x = Ratio.variables(tuple(names))
     for name, value in names.items():

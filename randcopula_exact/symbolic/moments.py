@@ -69,14 +69,37 @@ def of_uniform_permutation(k: Ratio, rows: PowerSum, columns: PowerSum) -> Momen
 def of_dirichlet_mixture(of_permutation: Moments, total: Ratio) -> Moments:
     """For weights whose parameters add up to `total`."""
 
+    def cumulant(powers: Powers) -> Ratio:
+        return factorial(sum(powers) - 1) * of_permutation(powers)
+
+    return _normalised_sum(cumulant, total)
+
+
+def of_independent_terms(of_permutation: Moments, count: Ratio) -> Moments:
+    """For that many, with uniform weights. Each is G X, whose moments are r! E[X^r]."""
+
+    def moment(powers: Powers) -> Ratio:
+        return factorial(sum(powers)) * of_permutation(powers)
+
+    @cache
+    def cumulant(powers: Powers) -> Ratio:
+        smaller = ((block, rest, ways) for block, rest, ways in _first_blocks(powers) if any(rest))
+        products = (ways * cumulant(block) * moment(rest) for block, rest, ways in smaller)
+        return moment(powers) - sum(products, count.lift(0))
+
+    return _normalised_sum(cumulant, count)
+
+
+def _normalised_sum(cumulant: Moments, total: Ratio) -> Moments:
+    """Of a sum with `total` times these cumulants, over its gamma variates' sum."""
+
     @cache
     def of_gamma_sum(powers: Powers) -> Ratio:
         if not any(powers):
             return total.lift(1)
         moment = total.lift(0)
         for block, rest, ways in _first_blocks(powers):
-            cumulant = factorial(sum(block) - 1) * total * of_permutation(block)
-            moment += ways * cumulant * of_gamma_sum(rest)
+            moment += ways * total * cumulant(block) * of_gamma_sum(rest)
         return moment
 
     return lambda powers: of_gamma_sum(powers) / total.rising(sum(powers))

@@ -104,6 +104,20 @@ def kinds(seed):
     def mesh(model):
         return lambda k: on_mesh(model, k)
 
+    def real(k, theta=F(37, 2)):
+        return on_mesh(lambda k: rc.Y(k, concentration=theta), k)
+
+    def terms(k, m):
+        return on_mesh(lambda k: rc.Y(k, terms=m), k)
+
+    def mallows(k, q="2/3", model=rc.X):
+        return model(k, prior=rc.Mallows(q))
+
+    def weighted(k, model=rc.X):
+        cells = random.Random(seed)
+        rows = [[cells.randint(1, 99) for _ in range(k)] for _ in range(k)]
+        return model(k, prior=rc.Weighted(rows))
+
     def closed(law):
         return getattr(law, function)(w)
 
@@ -158,6 +172,35 @@ def kinds(seed):
         "tau and rho": (9, 40, lambda k: lambda: rc.tau_rho(k).counts),
         "mean mass": (8, 17, of(rc.tau_rho, lambda law: law.mean_below(law.tau().ppf(0.4)))),
         "tests with ties": (9, 400, lambda n: lambda: tied(n)),
+        "real weights, many knots": (9, 10**5, of(real, lambda law: value(law, 30))),
+        "real weights, many digits": (30, 10**5, by(lambda: real(9), value)),
+        "real weights, quantile": (9, 10**5, of(real, lambda law: law.ppf(q, digits=30))),
+        "real weights, plot": (9, 10**5, of(real, plot)),
+        "real weights, moment": (2, 10**7, by(lambda: real(9), rc.DirichletSpline.moment)),
+        "terms, Piecewise": (5, 200, of(lambda k: terms(k, k * k), closed)),
+        "terms, as LaTeX": (9, 10**5, of(lambda m: terms(8, m), written("latex"))),
+        "terms, exact value": (9, 10**6, of(lambda m: terms(8, m), value)),
+        "terms, many digits": (30, 10**5, by(lambda: terms(8, 10**5), value)),
+        "terms, quantile": (
+            9, 10**5, of(lambda k: terms(k, k * k), lambda law: law.ppf(q, digits=30)),
+        ),
+        "terms, moment": (2, 10**5, by(lambda: terms(8, 64), rc.SplineMixture.moment)),
+        "terms, copulas": (9, 10**8, lambda m: lambda: rc.Y(100, terms=m).sample()),
+        "concentration, copulas": (9, 10**8, lambda n: lambda: rc.Y(30, concentration=n).sample()),
+        "Mallows, a point": (9, 10**5, lambda k: lambda: on_mesh(mallows, k)),
+        "Mallows, off the mesh": (9, 10**5, lambda k: lambda: mallows(k, model=rc.Xhat).at(x, y)),
+        "Mallows, covariance": (
+            9, 10**4, lambda k: lambda: mallows(k, model=rc.Xhat).cov((x, y), (1 - y, 1 - x)),
+        ),
+        "Mallows, tau": (9, 10**4, lambda k: lambda: mallows(k).measure("tau")),
+        "Mallows, footrule": (5, 60, lambda k: lambda: mallows(k).measure("footrule")),
+        "Mallows, atoms in q": (
+            5, 1000, of(mesh(lambda k: mallows(k, w)), lambda law: law.atoms()),
+        ),
+        "Mallows, copulas": (9, 10**5, lambda k: lambda: mallows(k).sample(100)),
+        "cell weights, a point": (5, 60, lambda k: lambda: on_mesh(weighted, k)),
+        "cell weights, rho": (5, 60, lambda k: lambda: weighted(k).measure("rho")),
+        "cell weights, copulas": (5, 60, lambda k: lambda: weighted(k).sample(100)),
         "values of Y": (9, 10**8, by(lambda: on_mesh(rc.Y, 30), rc.DirichletSpline.rvs)),
         "values of X": (9, 10**9, by(lambda: on_mesh(rc.X, 300), rc.FiniteLaw.rvs)),
         "values, written": (9, 10**8, lambda n: command(f"sample Y 30 1/2 1/2 --size {n}")),

@@ -25,7 +25,11 @@ def measure_tally(k: int, name: str, extension: str) -> Tally:
             return gamma_tally(k, filling)
         case "beta":
             return _centre_tally(k, filling.value(fmpq(1, 2), fmpq(1, 2))).mapped(4, -1)
-    raise RandCopulaError(
+    raise not_linear(name)
+
+
+def not_linear(name: str) -> RandCopulaError:
+    return RandCopulaError(
         f"{name} is not linear in the copula, and we have no exact law for it; "
         f"compute it for single copulas with C.extend(...).{name}()"
     )

@@ -5,7 +5,7 @@ it holds a polynomial that counts the ways by the statistic so far.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, prod
 from typing import Literal
@@ -15,6 +15,7 @@ from flint import fmpq, fmpz, fmpz_poly
 from ...support.limits import Cost
 from ...support.progress import track
 from ..tally import Tally
+from ..transfer import selections
 from .laurent import ONE, shifted_sum
 
 Statistic = Literal["kendall", "spearman"]
@@ -64,19 +65,9 @@ def tied_tally(statistic: Statistic, x_sizes: Sequence[int], y_sizes: Sequence[i
                 centred_ranks(used) if statistic == "kendall" else [x_rank * r for r in y_ranks]
             )
             left = [total - count for total, count in zip(y_sizes, used)]
-            for taken in _selections(left, size):
+            for taken in selections(left, size):
                 step = sum(score * count for score, count in zip(scores, taken))
                 following = tuple(a + b for a, b in zip(used, taken))
                 arrivals[following].append((step, prod(map(comb, left, taken)), counts))
         states = {state: shifted_sum(terms) for state, terms in arrivals.items()}
     return Tally.of((fmpq(value), n) for value, n in states[tuple(y_sizes)].counts())
-
-
-def _selections(available: Sequence[int], size: int) -> Iterator[tuple[int, ...]]:
-    if size == 0:
-        yield (0,) * len(available)
-        return
-    first, *others = available
-    for count in range(max(0, size - sum(others)), min(first, size) + 1):
-        for rest in _selections(others, size - count):
-            yield count, *rest

@@ -79,6 +79,10 @@ class Kernel(ABC):
         """For a request that has this among its parts."""
         return Cost()
 
+    def is_defined(self, query: Query) -> bool:
+        """A table leaves a gap where it is not."""
+        return True
+
     def variate_cost(self) -> Cost:
         return Cost()
 

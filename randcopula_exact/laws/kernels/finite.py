@@ -44,9 +44,8 @@ class FiniteKernel(TalliedKernel):
         if is_symbolic(w):
             cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
             return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
-        tally, w = self.tally, self._read(w)
-        weight = tally.cumulative[tally.count_up_to(w)] - tally.cumulative[tally.count_below(w)]
-        return decimal(to_sympy(fmpq(weight, tally.total)), digits)
+        weight = self.tally.weight_at(self._read(w))
+        return decimal(to_sympy(fmpq(weight, self.tally.total)), digits)
 
     def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr:
         index = bisect_left(self.tally.cumulative, (q * self.tally.total).ceil(), lo=1) - 1

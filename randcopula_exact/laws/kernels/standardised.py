@@ -1,6 +1,6 @@
 """(Y - mean) / std. The standard deviation is seldom rational, so values come as proved digits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NoReturn
 
 import sympy
@@ -8,9 +8,9 @@ import sympy
 from ...exact.printable import over_root, to_flint
 from ...exact.reading import Number, choice, digit_count, in_unit_interval, rational
 from ...plotting.canvas import axes_or_new
-from ...plotting.laws import draw_spline
+from ...plotting.laws import draw_curve
 from ...rendering.notation import Label, quantity
-from ...spline.digits import standardised_quantile_digits, standardised_value_digits
+from ...spline.curves import Curve
 from ...spline.residues import PIECEWISE_FUNCTIONS
 from ...support.errors import RandCopulaError
 from ...support.randomness import Seed
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class StandardisedKernel(Kernel):
     original: TalliedKernel
+    curve: Curve = field(compare=False)
 
     @property
     def label(self) -> Label:  # type: ignore[override]
@@ -34,10 +35,10 @@ class StandardisedKernel(Kernel):
             raise _lacks("pmf")
         if digits is None:
             raise needs_digits("the standardised law has no exact values or closed form")
-        tally, digits = self.original.tally, digit_count(digits)
+        curve, digits = self.curve, digit_count(digits)
         if name in PIECEWISE_FUNCTIONS:
-            return standardised_value_digits(tally, name, rational(at, "z"), digits)
-        return standardised_quantile_digits(tally, in_unit_interval(at, "the probability"), digits)
+            return curve.standardised_value_digits(name, rational(at, "z"), digits)
+        return curve.standardised_quantile_digits(in_unit_interval(at, "the probability"), digits)
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         tally, variance = self.original.tally, to_flint(self.original.moment(2, True))
@@ -66,7 +67,7 @@ class StandardisedKernel(Kernel):
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes":
         function = choice(function or "pdf", PIECEWISE_FUNCTIONS, "function of a continuous law")
         ax = axes_or_new(ax)
-        draw_spline(ax, self.original.tally, self.label, function, color, standardised=True)
+        draw_curve(ax, self.curve, self.label, function, color, standardised=True)
         return ax
 
     def describe(self) -> str:

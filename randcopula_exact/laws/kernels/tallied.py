@@ -77,7 +77,6 @@ class TalliedKernel(Kernel):
         return piecewise(self._closed_form(name), without_floats(at))
 
     def is_defined(self, query: Query) -> bool:
-        """A table leaves a gap where it is not."""
         return len(self.tally) > 1 or query.name not in ("skewness", "kurtosis")
 
     def support(self) -> tuple[sympy.Rational, sympy.Rational]:
@@ -166,12 +165,15 @@ class TalliedKernel(Kernel):
 
     def for_notebook(self) -> str | None:
         """The CDF if it is short. Otherwise the law's name, and how to get the rest."""
-        way_out = r"\text{; .latex() or .save() gives its CDF}"
+        way_out = rf"\text{{; {self._way_to_its_cdf()}}}"
         from_afar = rf"$\text{{The law of }}{self.label.latex}{way_out}$"
         if not self._is_small():
             return from_afar
         cases = Cases(Query("cdf").label(self.label), self._closed_form("cdf"))
         return for_notebook(cases) if form_characters(cases.form) < SCREENFUL else from_afar
+
+    def _way_to_its_cdf(self) -> str:
+        return ".latex() or .save() gives its CDF"
 
     def _is_small(self) -> bool:
         return len(self.tally) <= _MOST_VALUES_SHOWN and self.tally.knot_bits < _LONGEST_KNOT_SHOWN

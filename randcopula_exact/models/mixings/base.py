@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
+import sympy
 from flint import fmpq
 
 from ...copulas.masses import Masses
@@ -19,10 +20,25 @@ from ...symbolic.moments import Moments
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
 
+_LARGEST_WRITTEN_OUT = 1000  # k, for k! in a formula
+
 
 class Mixing(ABC):
     letter: ClassVar[str] = "Y"
     highest_orders: ClassVar[tuple[int, int]] = (16, 8)  # of a formula, on the mesh and off it
+
+    @property
+    def is_symbolic(self) -> bool:
+        return False
+
+    @property
+    def labels(self) -> list[Label]:
+        """Of its parameters."""
+        return []
+
+    def parameter(self, k: sympy.Expr) -> sympy.Expr:
+        """What n stands for in `moments`."""
+        return sympy.factorial(k, evaluate=not k.is_Integer or k < _LARGEST_WRITTEN_OUT)
 
     @abstractmethod
     def law(self, tally: Tally, k: int, label: Label) -> TalliedKernel:
@@ -30,7 +46,7 @@ class Mixing(ABC):
 
     @abstractmethod
     def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
-        """The model's, from those of one permutation. `x` holds k, and n for k!."""
+        """The model's, from those of one permutation. `x` holds n."""
 
     @abstractmethod
     def covariance_share(self, k: int) -> fmpq:

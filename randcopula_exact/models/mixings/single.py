@@ -34,10 +34,10 @@ class Single(Mixing):
         return fmpq(1)
 
     def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
-        return Masses.of_permutation(prior.permutation(k, generator))
+        return Masses.of_permutation(prior.permutations(k, 1, generator)[0].tolist())
 
     def sampling_cost(self, k: int, prior: Prior) -> Cost:
-        return prior.permutation_cost(k) + permutation_cost(k)
+        return prior.permutations_cost(k, 1) + permutation_cost(k)
 
     def cells(self, k: int) -> int:
         return k

@@ -3,32 +3,69 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from enum import IntEnum
+from typing import Any, ClassVar
 
 import sympy
-from flint import fmpq, fmpz
 
-from ...counting.tally import Tally
+from ...counting.linear import Blocks, Interval
+from ...counting.tally import Counted
+from ...counting.transfer import Transfer
+from ...rendering.notation import Label
+from ...support.errors import excerpt
 from ...support.limits import Cost
 from ...support.startup import np
 from ...symbolic.moments import Moments, PowerSum
 from ...symbolic.ratio import Ratio
 
-Interval = tuple[fmpq, fmpq]
 Corners = tuple[int, int, int, int]  # k times the values at a cell's corners
 
 
+class Symmetry(IntEnum):
+    """Which of the square's symmetries keep a prior."""
+
+    NONE = 0
+    TRANSPOSING = 1
+    ALL = 2
+
+
 class Prior(ABC):
-    """Weights are integers, in proportion to the chances."""
+    """Weights are in proportion to the chances: integers, or polynomials in its symbol."""
+
+    symmetry: ClassVar[Symmetry]
+
+    @property
+    def symbol(self) -> sympy.Expr | None:
+        return None
+
+    @property
+    def labels(self) -> list[Label]:
+        """Of its parameters."""
+        return []
 
     @abstractmethod
-    def rectangle(self, k: int, u_range: Interval, v_range: Interval) -> Tally:
+    def transfer(self, statistic: Blocks) -> Transfer:
+        """The count of any linear statistic, not yet made."""
+
+    def linear(self, statistic: Blocks) -> Counted:
+        return self._counted(self.transfer(statistic))
+
+    @abstractmethod
+    def rectangle(self, k: int, u_range: Interval, v_range: Interval) -> Counted:
         """Of the mass that the checkerboard copula gives to it."""
 
     @abstractmethod
-    def measure(self, k: int, name: str, extension: str) -> Tally: ...
+    def rectangle_cost(self, k: int, u_range: Interval, v_range: Interval) -> Cost: ...
 
     @abstractmethod
-    def corners(self, k: int, i: int, j: int) -> list[tuple[Corners, fmpz]]: ...
+    def measure(self, k: int, name: str, extension: str) -> Counted: ...
+
+    @abstractmethod
+    def corners(self, k: int, i: int, j: int) -> list[tuple[Corners, Any]]: ...
+
+    @abstractmethod
+    def require_formulas(self) -> None:
+        """Fails unless it has the next two."""
 
     @abstractmethod
     def moments(self, k: Ratio, rows: PowerSum, columns: PowerSum) -> Moments:
@@ -39,8 +76,24 @@ class Prior(ABC):
         """On the mesh."""
 
     @abstractmethod
-    def permutation(self, k: int, generator: np.random.Generator) -> list[int]:
-        """A random one, counting from 0."""
+    def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
+        """An array with a random one in each row, counting from 0."""
 
     @abstractmethod
-    def permutation_cost(self, k: int) -> Cost: ...
+    def permutations_cost(self, k: int, count: int) -> Cost: ...
+
+    def sampler_cost(self, k: int) -> Cost:
+        """Of what all draws share."""
+        return Cost()
+
+    @abstractmethod
+    def log_weights(self, permutations: Any) -> Any:
+        """Of each row of such an array, in doubles."""
+
+    @staticmethod
+    def _counted(transfer: Transfer) -> Counted:
+        transfer.cost().require(
+            f"this count for k = {excerpt(transfer.statistic.k)}",
+            "use a smaller k, or fewer distinct rows and columns",
+        )
+        return transfer.tally()

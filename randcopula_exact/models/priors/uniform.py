@@ -3,27 +3,43 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 from flint import fmpz
 
 from ...counting.levels import corner_counts
+from ...counting.linear import Blocks, Interval
 from ...counting.measures.laws import measure_tally
-from ...counting.rectangles import rectangle_tally
+from ...counting.rectangles import rectangle_cost, rectangle_tally
 from ...counting.tally import Tally
+from ...counting.transfer import ByCells, Transfer
 from ...support.limits import Cost
 from ...support.startup import np
 from ...symbolic.formulas import pmf_formula
 from ...symbolic.moments import Moments, PowerSum, of_uniform_permutation
 from ...symbolic.ratio import Ratio
-from .base import Corners, Interval, Prior
+from .base import Corners, Prior, Symmetry
 
 # Calibration.
-_CALL, _ENTRY = Cost(5000), Cost(50, 40)
+_CALL, _ENTRY = Cost(5000), Cost(50, 16)
 
 
 @dataclass(frozen=True)
 class Uniform(Prior):
+    symmetry = Symmetry.ALL
+
+    def transfer(self, statistic: Blocks) -> Transfer:
+        pooled = statistic.pooled()
+        ones = [[fmpz(1)] * len(pooled.columns)] * len(pooled.rows)
+        return Transfer(pooled, ByCells(ones, pooled.k))
+
+    def require_formulas(self) -> None:
+        pass
+
+    def rectangle_cost(self, k: int, u_range: Interval, v_range: Interval) -> Cost:
+        return rectangle_cost(k, u_range, v_range)
+
     def rectangle(self, k: int, u_range: Interval, v_range: Interval) -> Tally:
         return rectangle_tally(k, u_range, v_range)
 
@@ -39,8 +55,13 @@ class Uniform(Prior):
     def pmf_formula(self, k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> sympy.Expr:
         return pmf_formula(k, u, v, w)
 
-    def permutation(self, k: int, generator: np.random.Generator) -> list[int]:
-        return list(generator.permutation(k).tolist())
+    def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
+        if count == 1:
+            return generator.permutation(k)[None]
+        return generator.permuted(np.tile(np.arange(k), (count, 1)), axis=1)
 
-    def permutation_cost(self, k: int) -> Cost:
-        return _CALL + _ENTRY * k
+    def permutations_cost(self, k: int, count: int) -> Cost:
+        return _CALL + _ENTRY * (k * count)
+
+    def log_weights(self, permutations: Any) -> Any:
+        return np.zeros(len(permutations))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq
 
+from ...laws.kernels.spline import SplineKernel
 from ...models.named import recipe_for
 from ...plotting.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, YELLOW, new_figure
 from ...plotting.laws import grid, heights
@@ -53,11 +54,12 @@ def example_mass() -> "Figure":
 
 def _density(i: int, j: int) -> tuple[list[float], list[float], str]:
     """Over the whole range of Y_4(i/4, j/4), with a colour that equal shapes share."""
-    tally = recipe_for("Y", 4).at_numbers(fmpq(i, 4), fmpq(j, 4)).tally
-    points = grid(tally, tally.values[0], tally.values[-1])
+    law = recipe_for("Y", 4).at_numbers(fmpq(i, 4), fmpq(j, 4))
+    assert isinstance(law, SplineKernel)
+    points = grid(law.curve, law.tally.values[0], law.tally.values[-1])
     halves = (i == 2) + (j == 2)
     color = PURPLE if halves == 2 else GREEN if halves else BLUE if i == j else ORANGE
-    return [float(w) for w in points], heights(tally, "pdf", points), color
+    return [float(w) for w in points], heights(law.curve, "pdf", points), color
 
 
 def densities() -> "Figure":

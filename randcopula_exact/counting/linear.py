@@ -1,0 +1,87 @@
+"""A linear statistic: each point (p, pi(p)) adds a number, which is constant on blocks."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Any, Self
+
+from flint import fmpq
+
+Interval = tuple[fmpq, fmpq]
+Rectangle = tuple[Interval, Interval]
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A k-by-k matrix, by runs of equal rows and of equal columns."""
+
+    rows: tuple[int, ...]  # the runs' lengths
+    columns: tuple[int, ...]
+    entries: tuple[tuple[Any, ...], ...]
+
+    @property
+    def k(self) -> int:
+        return sum(self.rows)
+
+    @classmethod
+    def of_cells(cls, k: int, entry: Callable[[int, int], Any]) -> Self:
+        return cls(
+            (1,) * k, (1,) * k, tuple(tuple(entry(p, q) for q in range(k)) for p in range(k))
+        )
+
+    @classmethod
+    def of_rectangles(cls, k: int, terms: Sequence[tuple[fmpq, Rectangle]]) -> Self:
+        """The sum of coefficient * the checkerboard copula's mass in the rectangle."""
+        rows, columns = (_runs(k, (sides[axis] for _, sides in terms)) for axis in (0, 1))
+        entries = [[fmpq(0)] * len(columns) for _ in rows]
+        for coefficient, (across, up) in terms:
+            heights = [coefficient * _share(k, run.start, up) / k for run in columns]
+            for row, run in zip(entries, rows):
+                width = _share(k, run.start, across)
+                row[:] = (x + width * height for x, height in zip(row, heights))
+        lengths = (tuple(run.stop - run.start for run in runs) for runs in (rows, columns))
+        return cls(next(lengths), next(lengths), tuple(map(tuple, entries)))
+
+    def transposed(self) -> Self:
+        return type(self)(self.columns, self.rows, tuple(zip(*self.entries)))
+
+    def by_cells(self) -> list[list[Any]]:
+        wide = ([x for x, n in zip(row, self.columns) for _ in range(n)] for row in self.entries)
+        return [row for row, n in zip(wide, self.rows) for _ in range(n)]
+
+    def joined(self) -> "Blocks":
+        """With equal neighbours in one run."""
+        return _joined_rows(_joined_rows(self).transposed()).transposed()
+
+    def pooled(self) -> "Blocks":
+        """With all equal lines in one run, the longest last. For when their order plays no part."""
+        return _pooled_rows(_pooled_rows(self).transposed()).transposed()
+
+
+def _with_rows(blocks: Blocks, runs: Iterable[tuple[tuple[Any, ...], int]]) -> Blocks:
+    entries, lengths = zip(*runs)
+    return Blocks(lengths, blocks.columns, entries)
+
+
+def _joined_rows(blocks: Blocks) -> Blocks:
+    groups = groupby(zip(blocks.entries, blocks.rows), key=lambda run: run[0])
+    return _with_rows(blocks, ((row, sum(n for _, n in group)) for row, group in groups))
+
+
+def _pooled_rows(blocks: Blocks) -> Blocks:
+    lengths: dict[tuple[Any, ...], int] = defaultdict(int)
+    for row, length in zip(blocks.entries, blocks.rows):
+        lengths[row] += length
+    return _with_rows(blocks, sorted(lengths.items(), key=lambda run: run[1]))
+
+
+def _runs(k: int, intervals: Iterable[Interval]) -> list[range]:
+    ends = [k * end for interval in intervals for end in interval]
+    cuts = {0, k, *(int(end.floor()) for end in ends), *(int(end.ceil()) for end in ends)}
+    return [range(*run) for run in pairwise(sorted(cuts))]
+
+
+def _share(k: int, line: int, interval: Interval) -> fmpq:
+    start, stop = (min(fmpq(1), max(fmpq(0), k * end - line)) for end in interval)
+    return stop - start

@@ -1,0 +1,246 @@
+"""Any linear statistic under any of our priors: a permanent, by dynamic programming.
+
+The runs of rows take their columns in turn. The state is how many columns of each run are left, and
+it holds a sparse polynomial that adds up the weights by the statistic so far. With no two lines
+alike there are 2^k states; a value at a point under a prior that treats lines alike needs about k.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, reduce
+from itertools import accumulate
+from math import comb, prod
+from typing import Any
+
+from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+
+from ..support.limits import Cost, in_bytes, multiplication_time
+from ..support.progress import track
+from .factorials import binomial
+from .linear import Blocks
+from .tally import Counted, PolynomialTally, Tally
+
+State = tuple[int, ...]
+
+_RING = fmpz_mpoly_ctx.get(("z", "q"), "lex")
+_MOST_RUNS, _LARGEST_COUNTED = 60, 2000  # past these, even counting the states would be slow
+
+# Calibration.
+_SINGLE_MOVE_TIME, _MOVE_TIME, _RUN_TIME = 6000, 10_000, 4000
+_TERM = Cost(30, 16)
+_STATE = Cost(0, 500)
+
+
+class Weighing(ABC):
+    """What a prior makes of one move: a run of rows takes `taken` columns, and leaves `left`."""
+
+    is_symbolic = False
+
+    @abstractmethod
+    def weight(self, run: int, taken: State, left: State) -> Any: ...
+
+    @abstractmethod
+    def bits(self, rows: int) -> int:
+        """Of a weight, once that many rows are placed."""
+
+    def degree(self, rows: int) -> int:
+        return 0
+
+    def single_weights(self, run: int) -> Sequence[Any] | None:
+        """For a run of one row: the weight of each column, if the state plays no part."""
+        return None
+
+
+@dataclass(frozen=True)
+class ByCells(Weighing):
+    """The product of the cells' weights, which are whole and constant on the blocks."""
+
+    weights: Sequence[Sequence[fmpz]]
+    k: int
+
+    def weight(self, run: int, taken: State, left: State) -> fmpz:
+        ways = map(binomial, accumulate(taken), taken)
+        return prod((*ways, *(x**n for x, n in zip(self.weights[run], taken))), start=fmpz(1))
+
+    def bits(self, rows: int) -> int:
+        heaviest = max(x.bit_length() for row in self.weights for x in row)
+        return rows * (heaviest - 1 + min(self.k, len(self.weights[0])).bit_length())
+
+    def single_weights(self, run: int) -> Sequence[fmpz]:
+        return self.weights[run]
+
+
+class ByInversions(Weighing):
+    """q^inversions for q = a / b, times a power of b; or, for None, as a polynomial in q.
+
+    Of the permutations with n_ab points in block (a, b), it is q^d prod [r_a]! prod [c_b]! / prod
+    [n_ab]!, where d counts the inverted pairs in different blocks. We leave out the [c_b]!.
+    """
+
+    def __init__(self, q: fmpq | None, k: int) -> None:
+        self.is_symbolic, self._k = q is None, k
+        self._a: Any = _RING.gen(1) if q is None else q.p
+        self._b: Any = _RING.constant(1) if q is None else q.q
+        self._height = 0 if q is None else (max(q.p, q.q) - 1).bit_length()
+        self._binomial = cache(self._gaussian_binomial)
+        self._factorials = [self._b**0]
+
+    def weight(self, run: int, taken: State, left: State) -> Any:
+        before, after = inversions(taken, left), inversions(taken[::-1], left[::-1])
+        ways = map(self._binomial, accumulate(taken), taken)
+        return prod(ways, start=self._a**before * self._b**after)
+
+    def bits(self, rows: int) -> int:
+        return self._pairs(rows) * self._height + rows * self._k.bit_length() // 2
+
+    def degree(self, rows: int) -> int:
+        return self._pairs(rows) // 2 * self.is_symbolic
+
+    def _pairs(self, rows: int) -> int:
+        return rows * (2 * self._k - rows) // 2
+
+    def _gaussian_binomial(self, top: int, bottom: int) -> Any:
+        if bottom in (0, top):
+            return self._factorials[0]
+        a, b, factorials = self._a, self._b, self._factorials
+        while (n := len(factorials)) <= top:
+            factorials.append(factorials[-1] * (n if a == b else (a**n - b**n) // (a - b)))
+        return factorials[top] // (factorials[bottom] * factorials[top - bottom])
+
+
+def inversions(taken: State, left: State) -> int:
+    """Between the columns taken, and those left in the runs before them."""
+    return sum(map(int.__mul__, taken[1:], accumulate(left)))
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """`statistic` gives what each point adds. If `per_inversion`, every run must be one line."""
+
+    statistic: Blocks
+    weighing: Weighing
+    per_inversion: fmpq | int = 0
+
+    def tally(self) -> Counted:
+        rows, (least, unit) = self.statistic.rows, self._grid
+        states = {self.statistic.columns: _RING.constant(1)}
+        for run in track(range(len(rows)), "rows", len(rows)):
+            following: dict[State, fmpz_mpoly] = {}
+            moves = self._mover(run)
+            while states:
+                state, counts = states.popitem()
+                for left, term in moves(state):
+                    if left in following:
+                        following[left].iadd(counts * term)
+                    else:
+                        following[left] = counts * term
+            states = following
+        (total,) = states.values()
+        start = self.statistic.k * least
+        if self.weighing.is_symbolic:
+            return PolynomialTally.of((start + z * unit, int(q), n) for (z, q), n in total.terms())
+        return Tally.of((start + z * unit, n) for (z, _), n in total.terms())
+
+    @cached_property
+    def _grid(self) -> tuple[fmpq, fmpq]:
+        """The least entry, and a unit in which every step from it is whole."""
+        entries = {x for row in self.statistic.entries for x in row}
+        least = min(entries)
+        return least, reduce(
+            fmpq.gcd, (x - least for x in entries), fmpq(self.per_inversion)
+        ) or fmpq(1)
+
+    def _mover(self, run: int) -> Any:
+        least, unit = self._grid
+        steps = [int((x - least) / unit) for x in self.statistic.entries[run]]
+        size, weighing = self.statistic.rows[run], self.weighing
+        each = int(self.per_inversion / unit)
+        weights = weighing.single_weights(run) if size == 1 and not each else None
+        terms = [(c, _RING.term(x, (steps[c], 0))) for c, x in enumerate(weights or ()) if x]
+
+        def single_moves(state: State) -> Iterator[tuple[State, fmpz_mpoly]]:
+            for c, term in terms:
+                if state[c]:
+                    yield (*state[:c], state[c] - 1, *state[c + 1 :]), term
+
+        def moves(state: State) -> Iterator[tuple[State, fmpz_mpoly]]:
+            for taken in selections(state, size):
+                left = tuple(map(int.__sub__, state, taken))
+                step = sum(map(int.__mul__, steps, taken)) + (
+                    each and each * inversions(taken, left)
+                )
+                if weight := weighing.weight(run, taken, left):
+                    yield left, _RING.term(1, (step, 0)) * weight
+
+        return moves if weights is None else single_moves
+
+    def cost(self) -> Cost:
+        rows, columns, k = self.statistic.rows, self.statistic.columns, self.statistic.k
+        if len(columns) > _MOST_RUNS:
+            return _STATE * (1 << min(len(columns), _LARGEST_COUNTED))
+        states, values = _state_counter(columns), self._value_counter()
+        cost, paths, terms = Cost(), 1, 1
+        for run, (placed, size) in enumerate(zip(accumulate(rows, initial=0), rows)):
+            branches = min(states(size), states(k - placed - size))
+            branches = min(branches, k - placed) if size == 1 else branches
+            time = states(placed) * branches * self._move_time(run, placed, terms)
+            placed, paths = placed + size, paths * branches
+            terms = min(values(placed), -(-paths // states(placed)))
+            term = _TERM.size + in_bytes(self.weighing.bits(placed))
+            each = _STATE.size + terms * (1 + self.weighing.degree(placed)) * term
+            cost = cost.then(Cost(time, states(placed) * each))
+        return cost
+
+    def _move_time(self, run: int, placed: int, terms: int) -> int:
+        """From a state with that many values."""
+        weighing, size = self.weighing, self.statistic.rows[run]
+        bits, degree = weighing.bits(placed), weighing.degree(placed) + 1
+        move_bits = weighing.bits(placed + size) - bits
+        move_bits *= weighing.degree(placed + size) - degree + 2
+        product = degree * _TERM.nanoseconds + multiplication_time(bits * degree, move_bits)
+        if size == 1 and not self.per_inversion and weighing.single_weights(run) is not None:
+            return _SINGLE_MOVE_TIME + terms * product
+        weighing_time = len(self.statistic.columns) * (_RUN_TIME + multiplication_time(move_bits))
+        return _MOVE_TIME + weighing_time + terms * product
+
+    def _value_counter(self) -> Any:
+        """Bounds the number of values that the statistic has taken after so many rows."""
+        blocks, (least, unit) = self.statistic, self._grid
+        largest = int((max(map(max, blocks.entries)) - least) / unit)
+        by_rows, by_columns = Counter[Any](), Counter[Any]()
+        for counter, lines in ((by_rows, blocks), (by_columns, blocks.transposed())):
+            for row, length in zip(lines.entries, lines.rows):
+                counter.update(dict.fromkeys(row, length))
+        most = sorted((by_rows & by_columns).values())[:-1]  # the last count follows from the rest
+        inverted = abs(int(self.per_inversion / unit))
+
+        def values(rows: int) -> int:
+            pairs = rows * blocks.k // 2 * bool(inverted)
+            by_counts = min(prod(min(n, rows) + 1 for n in most), comb(rows + len(most), len(most)))
+            return min(rows * largest + pairs * inverted + 1, by_counts * (pairs + 1))
+
+        return values
+
+
+def _state_counter(columns: Sequence[int]) -> Any:
+    """In how many ways that many columns can be taken, by runs."""
+    k = sum(columns)
+    if k > _LARGEST_COUNTED:
+        return lambda n: prod(min(c, n, k - n) + 1 for c in sorted(columns)[:-1])
+    counts = prod((fmpz_poly([1] * (c + 1)) for c in columns), start=fmpz_poly([1]))
+    return lambda n: int(counts[n])
+
+
+def selections(available: Sequence[int], size: int) -> Iterator[State]:
+    """The ways to take that many, by how many come from each group."""
+    if size <= 1:
+        zeros = (0,) * len(available)
+        places = [place for place, count in enumerate(available) if count]
+        yield from [(*zeros[:n], 1, *zeros[n + 1 :]) for n in places] if size else [zeros]
+        return
+    first, *others = available
+    for count in range(max(0, size - sum(others)), min(first, size) + 1):
+        for rest in selections(others, size - count):
+            yield count, *rest

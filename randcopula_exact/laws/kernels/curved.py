@@ -1,0 +1,105 @@
+"""What the kernels of mixtures share: digits, quantiles, pictures and standardising, by a curve."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING
+
+import sympy
+from flint import fmpq
+
+from ...exact.balls import bits_for
+from ...exact.printable import to_flint, to_sympy
+from ...exact.reading import Number, choice, digit_count, rational
+from ...plotting.canvas import axes_or_new
+from ...plotting.laws import draw_curve, draw_finite
+from ...rendering.formats import NAMING_BLOCKS
+from ...rendering.lines import breaking_cost
+from ...spline.blocks import INSTEAD_OF_A_CLOSED_FORM
+from ...spline.curves import Curve
+from ...spline.residues import PIECEWISE_FUNCTIONS, Function
+from ...support.errors import RandCopulaError
+from ...support.limits import Cost
+from ..queries import Query
+from .standardised import StandardisedKernel, needs_digits
+from .tallied import TalliedKernel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class CurvedKernel(TalliedKernel):
+    _whole_function, _instead_of_it = "this closed form", INSTEAD_OF_A_CLOSED_FORM
+
+    @property
+    @abstractmethod
+    def curve(self) -> Curve: ...
+
+    @abstractmethod
+    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr: ...
+
+    @abstractmethod
+    def _exact_cost(self, function: Function, w: fmpq) -> Cost: ...
+
+    @abstractmethod
+    def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:
+        """With `repeats`, each block is written out in every piece that holds it."""
+
+    def standardised(self) -> StandardisedKernel:
+        self._require_spread("standardised law")
+        return StandardisedKernel(self, self.curve)
+
+    def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes":
+        function = choice(function or "pdf", PIECEWISE_FUNCTIONS, "function of a continuous law")
+        ax = axes_or_new(ax)
+        if self._is_finite:
+            draw_finite(ax, self.tally, self.label, function.replace("pdf", "pmf"), color)
+        else:
+            draw_curve(ax, self.curve, self.label, function, color, standardised=False)
+        return ax
+
+    def is_defined(self, query: Query) -> bool:
+        return super().is_defined(query) and not (self._is_finite and query.name == "pdf")
+
+    @property
+    def _is_finite(self) -> bool:
+        return len(self.tally) == 1
+
+    def _require_density(self) -> None:
+        self._require_spread("density")
+
+    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
+        raise RandCopulaError(f"{self.label.text} is not a finite law; use pdf or cdf, not pmf")
+
+    def _read(self, w: Number) -> fmpq:
+        return super()._read(w) if len(self.tally) == 1 else rational(w, "w")
+
+    def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr:
+        if function == "pdf":
+            self._require_density()
+        if digits is None:
+            return self._exact_value(function, w)
+        return self.curve.value_digits(function, w, digit_count(digits))
+
+    def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr:
+        if digits is not None:
+            return self.curve.quantile_digits(q, digit_count(digits))
+        known = self.curve.exact_quantile(q)
+        if known is None:
+            raise needs_digits(f"a quantile of {self.label.text} is seldom rational")
+        return to_sympy(known)
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        return [*super()._parts(digits), Query("cdf"), Query("pdf")]
+
+    def _function_cost(self, query: Query) -> Cost:
+        if query.name == "ppf" and query.digits is not None:
+            return self.curve.quantile_cost(
+                self._read_probability(query.at), bits_for(query.digits)
+            )
+        if query.name not in PIECEWISE_FUNCTIONS:
+            return Cost()
+        if query.at is None:
+            cost = self._closed_form_cost(query.name, query.format not in NAMING_BLOCKS)
+            return cost + breaking_cost(cost.size if query.format == "latex" else 0)
+        if query.digits is None:
+            return self._exact_cost(query.name, to_flint(query.at))
+        return self.curve.enclosure_cost(query.name, to_flint(query.at), bits_for(query.digits))

@@ -1,0 +1,103 @@
+"""A tally as the knots and proportions of a Dirichlet spline whose weights are not all whole."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NoReturn
+
+import sympy
+from flint import fmpq
+
+from ...counting.tally import Tally
+from ...exact.draws import generator_from, sample_size
+from ...exact.keyed import Results
+from ...exact.printable import to_sympy
+from ...exact.reading import Number
+from ...rendering.notation import Label
+from ...rendering.results import Result
+from ...spline.blocks import ClosedForm, step_function
+from ...spline.real_weights import RealSpline
+from ...spline.residues import Function
+from ...spline.variates import variate_cost, variates
+from ...support.errors import RandCopulaError, excerpt
+from ...support.limits import Cost
+from ...support.randomness import Seed
+from ..queries import Query
+from .curved import CurvedKernel
+from .spline import SplineKernel
+
+
+def spline_kernel(
+    tally: Tally, concentration: fmpq, label: Label
+) -> "SplineKernel | RealWeightsKernel":
+    """With weights in the tally's proportions that add up to the concentration."""
+    least = tally.reduced()
+    if concentration.q == 1 and concentration.p % least.total == 0:
+        return SplineKernel(least.with_total(concentration.p), label)
+    return RealWeightsKernel(least, label, concentration)
+
+
+@dataclass(frozen=True)
+class RealWeightsKernel(CurvedKernel):
+    concentration: fmpq
+
+    @cached_property
+    def curve(self) -> RealSpline:
+        return RealSpline(self.tally, self.concentration)
+
+    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+        return Results(zip(map(to_sympy, self.tally.values), map(to_sympy, self.curve.weights)))
+
+    def integral(self, w: Number) -> NoReturn:
+        raise self._needs_whole_weights("integral of a polynomial")
+
+    def variates(self, size: Number | None, rng: Seed) -> list[sympy.Float]:
+        count = sample_size(size, self.variate_cost())
+        return variates(self.tally, self.concentration, count, generator_from(rng))
+
+    def variate_cost(self) -> Cost:
+        return variate_cost(self.tally)
+
+    def result(self, query: Query) -> Result:
+        return self.integral(query.at) if query.name == "integral" else super().result(query)
+
+    def _raw_moment(self, tally: Tally, order: int) -> fmpq:
+        self._moment_cost(order).require(
+            f"the moment of order {excerpt(order)}", "use a lower order"
+        )
+        return self.curve.moment(tally, order)
+
+    def _moment_cost(self, order: int) -> Cost:
+        return self.curve.moment_cost(order)
+
+    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
+        if function == "pdf" and self.curve.has_an_infinite_density(w):
+            return sympy.oo
+        if self.curve.exact_cost(function, w) is None:
+            raise self._needs_whole_weights("exact value here")
+        return to_sympy(self.curve.exact_value(function, w))
+
+    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
+        return self.curve.exact_cost(function, w) or Cost()
+
+    def _closed_form(self, function: Function) -> ClosedForm:
+        if function == "pdf":
+            self._require_density()
+        if not self._is_finite:
+            raise self._needs_whole_weights("closed form")
+        return step_function(self.tally, function)
+
+    def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:
+        return Cost()
+
+    def _is_small(self) -> bool:
+        return self._is_finite
+
+    def _way_to_its_cdf(self) -> str:
+        return ".cdf(w, digits=30) gives values"
+
+    def _needs_whole_weights(self, name: str) -> RandCopulaError:
+        return RandCopulaError(
+            f"{self.label.text} has no {name}, as its weights are not all whole; they are for the "
+            f"concentration {excerpt(self.tally.total)} and its multiples, or ask for a value with "
+            "digits=30 (--at W --digits 30)"
+        )

@@ -1,0 +1,125 @@
+"""A tally as the law of each of m independent terms, mixed with uniform weights."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import sympy
+from flint import fmpq
+
+from ...counting.tally import Tally
+from ...exact.draws import generator_from, sample_size
+from ...exact.keyed import Results
+from ...exact.printable import printable, to_sympy
+from ...exact.reading import Number, digit_count, is_symbolic, rational_near
+from ...exact.rounding import correctly_rounded, sign
+from ...rendering.notation import Label, W
+from ...rendering.results import Result, Table
+from ...spline import term_blocks
+from ...spline.blocks import ClosedForm, step_function
+from ...spline.residues import Function
+from ...spline.terms import TermsSpline
+from ...spline.variates import terms_variates, variate_cost
+from ...support.errors import RandCopulaError, excerpt
+from ...support.limits import Cost
+from ...support.randomness import Seed
+from ..queries import Query, decimal
+from .curved import CurvedKernel
+
+_MOST_TERMS_SHOWN = 40  # in a notebook
+
+
+@dataclass(frozen=True)
+class TermsKernel(CurvedKernel):
+    terms: int
+
+    @cached_property
+    def curve(self) -> TermsSpline:
+        return TermsSpline(self.tally, self.terms)
+
+    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
+        self._atoms_cost().require(
+            "the list of all atoms", "ask for one with digits (--at W --digits 30)"
+        )
+        return Results((to_sympy(w), to_sympy(self.curve.atom(w))) for w in self.tally.values)
+
+    def variates(self, size: Number | None, rng: Seed) -> list[sympy.Expr]:
+        count = sample_size(size, self.variate_cost())
+        return terms_variates(self.tally, self.terms, count, generator_from(rng))
+
+    def variate_cost(self) -> Cost:
+        return variate_cost(self.tally)
+
+    def result(self, query: Query) -> Result:
+        if query.name == "integral":
+            raise RandCopulaError("Proposition 4.4 is for a mixture of all permutations; use cdf")
+        if query.name == "pmf" and query.at is None:
+            header = [W, Label("probability", r"\text{probability}")]
+            return Table(query.label(self.label), header, list(self.atoms().items()))
+        return super().result(query)
+
+    @property
+    def _is_finite(self) -> bool:
+        return self.terms == 1 or len(self.tally) == 1
+
+    def _require_density(self) -> None:
+        super()._require_density()
+        if self.terms == 1:
+            raise RandCopulaError(
+                f"{self.label.text} is one permutation's, so it has no density; use pmf"
+            )
+
+    def _read(self, w: Number) -> fmpq:
+        return rational_near(w, "w", self.tally.values)
+
+    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
+        if is_symbolic(w):
+            cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
+            return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
+        at = self._read(w)
+        if digits is None:
+            return to_sympy(self.curve.atom(at))
+        enclosure = partial(self.curve.enclose_atom, at)
+        return correctly_rounded(
+            enclosure, digit_count(digits), lambda x: sign(self.curve.atom(at) - x)
+        )
+
+    def _raw_moment(self, tally: Tally, order: int) -> fmpq:
+        self._moment_cost(order).require(
+            f"the moment of order {excerpt(order)}", "use a lower order"
+        )
+        return self.curve.moment(tally, order)
+
+    def _moment_cost(self, order: int) -> Cost:
+        return self.curve.moment_cost(order)
+
+    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
+        return to_sympy(self.curve.exact_value(function, w))
+
+    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
+        return self.curve.exact_cost(function, w)
+
+    def _closed_form(self, function: Function) -> ClosedForm:
+        if function == "pdf":
+            self._require_density()
+        self._closed_form_cost(function, False).require(
+            self._whole_function, "ask for a value with digits (--at W --digits 30), or for moments"
+        )
+        if self._is_finite:
+            return step_function(self.tally, function)
+        return term_blocks.closed_form(self.tally, self.terms, function)
+
+    def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:
+        return term_blocks.closed_form_cost(self.tally, self.terms, repeats and not self._is_finite)
+
+    def _function_cost(self, query: Query) -> Cost:
+        is_exact_mass = query.name == "pmf" and query.digits is None
+        return self._atoms_cost() if is_exact_mass else super()._function_cost(query)
+
+    def _atoms_cost(self) -> Cost:
+        return self.curve.atom_cost(self.tally.total.bit_length()) * len(self.tally)
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        return [*super()._parts(digits), Query("pmf")]
+
+    def _is_small(self) -> bool:
+        return super()._is_small() and self.terms <= _MOST_TERMS_SHOWN

@@ -1,0 +1,116 @@
+"""All permutations, with Dirichlet weights whose parameters are theta times the prior's chances.
+
+A whole copula is drawn in one of two ways. Breaking a stick takes about 44 theta permutations from
+the prior, and wins unless k is small and theta large. Then each of the k! gets a gamma variate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, fmpq
+
+from ...copulas.masses import Masses
+from ...counting.factorials import factorial
+from ...counting.tally import Tally, rescaling_cost
+from ...exact.balls import precision
+from ...exact.printable import to_flint
+from ...laws.kernels.real_weights import spline_kernel
+from ...laws.kernels.tallied import TalliedKernel
+from ...rendering.notation import Label
+from ...spline.variates import log_gamma_variates
+from ...support.errors import RandCopulaError, excerpt
+from ...support.limits import USUAL_LIMIT, Cost, factorial_bits
+from ...support.startup import np
+from ...symbolic.moments import Moments, of_dirichlet_mixture
+from ...symbolic.ratio import Ratio
+from ..priors.base import Prior
+from .base import Mixing
+from .drawing import mixture, mixture_cost
+
+_STICK_LEFT = 45  # -log of the share at which breaking stops: below 2^-64
+_LARGEST_LISTED = 10
+_LISTED_POINT = Cost(60, 8)  # calibration
+
+
+@dataclass(frozen=True)
+class Concentration(Mixing):
+    theta: sympy.Expr | None  # None is k!, as in the paper
+
+    @property
+    def is_symbolic(self) -> bool:
+        return self.theta is not None and not self.theta.is_Rational
+
+    @property
+    def labels(self) -> list[Label]:
+        return [] if self.theta is None else [Label.setting("theta", r"\theta", self.theta)]
+
+    def parameter(self, k: sympy.Expr) -> sympy.Expr:
+        return super().parameter(k) if self.theta is None else self.theta
+
+    def law(self, tally: Tally, k: int, label: Label) -> TalliedKernel:
+        bits = factorial_bits(k) if self.theta is None else self._number(k).height_bits()
+        rescaling_cost(tally, bits).require(
+            f"the law's table of weights for k = {excerpt(k)}", "use a smaller k"
+        )
+        return spline_kernel(tally, self._number(k), label)
+
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
+        return of_dirichlet_mixture(of_permutation, x["n"])
+
+    def covariance_share(self, k: int) -> fmpq:
+        return 1 / (self._number(k) + 1)
+
+    def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
+        theta = self._number(k)
+        if self._lists_them_all(k, prior):
+            with precision(64):
+                log_theta = float(arb(theta).log())
+            everyone = _every_permutation(k)
+            chances = prior.log_weights(everyone)
+            shapes = log_theta + chances - np.logaddexp.reduce(chances)
+            logarithms = log_gamma_variates(shapes, generator)
+            return mixture(everyone, np.exp(logarithms - logarithms.max()))
+        # The breaks are a Poisson process in -log of what is left. The last piece takes the rest.
+        breaks = np.sort(
+            generator.uniform(0, _STICK_LEFT, generator.poisson(_STICK_LEFT * float(theta)))
+        )
+        starts = np.concatenate([[0], breaks])
+        weights = np.exp(-starts) * -np.expm1(-np.diff(starts, append=np.inf))
+        return mixture(prior.permutations(k, len(weights), generator), weights)
+
+    def sampling_cost(self, k: int, prior: Prior) -> Cost:
+        return _listing_cost(k) if self._lists_them_all(k, prior) else self._stick_cost(k, prior)
+
+    def _lists_them_all(self, k: int, prior: Prior) -> bool:
+        if k > _LARGEST_LISTED:
+            return False
+        stick = self._stick_cost(k, prior)
+        return _listing_cost(k).nanoseconds < stick.nanoseconds or stick.size > USUAL_LIMIT.size
+
+    def _stick_cost(self, k: int, prior: Prior) -> Cost:
+        count = int((_STICK_LEFT * self._number(k)).ceil())
+        return prior.permutations_cost(k, count) + mixture_cost(k, count)
+
+    def _number(self, k: int) -> fmpq:
+        if self.is_symbolic:
+            raise RandCopulaError("a sample needs a number for the concentration, not a symbol")
+        return fmpq(factorial(k)) if self.theta is None else to_flint(self.theta)
+
+
+def _listing_cost(k: int) -> Cost:
+    points = k * math.factorial(k)
+    return Cost(mixture_cost(k, math.factorial(k)).nanoseconds) + _LISTED_POINT * points
+
+
+@lru_cache(maxsize=1)
+def _every_permutation(k: int) -> Any:
+    table = np.zeros((1, 0), np.int8)
+    for value in range(k):
+        table = np.concatenate([np.insert(table, p, value, axis=1) for p in range(value + 1)])
+    return table

@@ -1,0 +1,65 @@
+"""m independent permutations from the prior, with weights that are uniform on the simplex."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+from flint import fmpq
+
+from ...copulas.masses import Masses
+from ...counting.tally import Tally
+from ...laws.kernels.terms import TermsKernel
+from ...rendering.notation import Label
+from ...support.errors import RandCopulaError
+from ...support.limits import Cost
+from ...support.startup import np
+from ...symbolic.moments import Moments, of_independent_terms
+from ...symbolic.ratio import Ratio
+from ..priors.base import Prior
+from .base import Mixing
+from .drawing import mixture, mixture_cost
+
+
+@dataclass(frozen=True)
+class Terms(Mixing):
+    m: sympy.Expr
+
+    @property
+    def is_symbolic(self) -> bool:
+        return not self.m.is_Integer
+
+    @property
+    def labels(self) -> list[Label]:
+        return [Label.setting("m", "m", self.m)]
+
+    def parameter(self, k: sympy.Expr) -> sympy.Expr:
+        return self.m
+
+    def law(self, tally: Tally, k: int, label: Label) -> TermsKernel:
+        return TermsKernel(tally.reduced(), label, self._count())
+
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
+        return of_independent_terms(of_permutation, x["n"])
+
+    def covariance_share(self, k: int) -> fmpq:
+        return fmpq(2, self._count() + 1)
+
+    def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
+        count = self._count()
+        return mixture(
+            prior.permutations(k, count, generator), generator.standard_exponential(count)
+        )
+
+    def sampling_cost(self, k: int, prior: Prior) -> Cost:
+        count = self._count()
+        return prior.permutations_cost(k, count) + mixture_cost(k, count)
+
+    def cells(self, k: int) -> int:
+        return k * min(k, self._count())
+
+    def _count(self) -> int:
+        if self.is_symbolic:
+            raise RandCopulaError("a sample needs a number of terms, not a symbol")
+        return int(self.m)

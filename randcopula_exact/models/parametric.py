@@ -1,0 +1,92 @@
+"""The kernel of a law at a numeric k and point, with a symbol for q, theta or m."""
+
+from dataclasses import dataclass, field
+
+import sympy
+from flint import fmpq, fmpz_poly
+
+from ..counting.tally import Counted
+from ..exact.keyed import Results
+from ..exact.printable import printable, to_sympy
+from ..exact.reading import Number, is_symbolic, rational_near
+from ..laws.queries import Query, decimal
+from ..rendering.notation import Label, W
+from ..rendering.results import Result, Table
+from ..support.errors import excerpt
+from ..support.limits import Cost
+from ..symbolic.formulas import Kind
+from ..symbolic.parametric import Parameters, share_cost
+from .formulas import SymbolicKernel
+from .mixings.base import Mixing
+from .mixings.single import Single
+
+
+@dataclass(frozen=True)
+class ParametricKernel(SymbolicKernel):
+    tally: Counted
+    mixing: Mixing
+    parameters: Parameters
+    label: Label = field(compare=False)
+
+    _symbols = "q, the concentration and the terms"
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        if name not in ("cdf", "sf", "pmf") or not self._is_finite:
+            raise self._needs_numbers(name)
+        if not is_symbolic(at):
+            return decimal(self._chance(name, rational_near(at, "w", self.tally.values)), digits)
+        self._require_every_share()
+        values = self.tally.values
+        if name == "pmf":
+            cases = [(p, sympy.Eq(at, value, evaluate=False)) for value, p in self.atoms().items()]
+        else:
+            steps = zip((values[0] - 1, *values), values)
+            cases = [(self._chance(name, w), at < to_sympy(stop)) for w, stop in steps]
+        return decimal(
+            printable(sympy.Piecewise(*cases, (int(name == "cdf"), True), evaluate=False)), digits
+        )
+
+    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+        if not self._is_finite:
+            raise self._needs_numbers("atoms")
+        self._require_every_share()
+        return Results((to_sympy(w), self._chance("pmf", w)) for w in self.tally.values)
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return to_sympy(self.tally.values[0]), to_sympy(self.tally.values[-1])
+
+    def result(self, query: Query) -> Result:
+        if query.at is None and query.name == "pmf":
+            header = [W, Label("probability", r"\text{probability}")]
+            return Table(query.label(self.label), header, list(self.atoms().items()))
+        if query.at is None and query.name in ("cdf", "sf", "pdf"):
+            query = Query(query.name, sympy.Symbol("w"))
+        return super().result(query)
+
+    def cost(self, query: Query) -> Cost:
+        return self.parameters.moments_cost(self.tally, query.highest_order or 1)
+
+    def is_defined(self, query: Query) -> bool:
+        return len(self.tally) > 1 or query.name not in ("skewness", "kurtosis")
+
+    @property
+    def _is_finite(self) -> bool:
+        return self.mixing == Single()
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        return super()._parts(digits) + [Query("pmf")] * self._is_finite
+
+    def _formula(self, order: int, kind: Kind) -> sympy.Expr:
+        cost = self.parameters.moments_cost(self.tally, order)
+        cost.require(f"a formula of order {excerpt(order)}", "use a lower order, or a smaller k")
+        return self.parameters.written(self.parameters.moment(self.tally, self.mixing, order, kind))
+
+    def _chance(self, name: str, w: fmpq) -> sympy.Expr:
+        holds = {"cdf": w.__ge__, "sf": w.__lt__, "pmf": w.__eq__}[name]
+        weights = (weight for value, weight in self.tally.entries() if holds(value))
+        return self.parameters.share(sum(weights, fmpz_poly([])), self.tally.total)
+
+    def _require_every_share(self) -> None:
+        (share_cost(self.tally) * len(self.tally)).require(
+            "the list of all probabilities in q", "ask for single values (--at W), or give a number"
+        )

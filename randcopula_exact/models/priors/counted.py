@@ -1,0 +1,75 @@
+"""What the priors that are not uniform share: every statistic goes through `Transfer`."""
+
+from abc import abstractmethod
+from typing import Any, NoReturn
+
+import sympy
+from flint import fmpq
+
+from ...counting.linear import Blocks, Interval
+from ...counting.measures.laws import not_linear
+from ...counting.measures.weighted import as_statistic
+from ...counting.tally import Counted
+from ...support.errors import RandCopulaError, TooLargeError, excerpt
+from ...support.limits import Cost
+from ...symbolic.moments import PowerSum
+from ...symbolic.ratio import Ratio
+from .base import Corners, Prior
+
+_LARGEST_BY_CELLS = 60  # far past the limit on work, and its k^2 cells are still quick
+
+
+class CountedPrior(Prior):
+    @abstractmethod
+    def _tau(self, k: int, extension: str) -> Counted: ...
+
+    def rectangle(self, k: int, u_range: Interval, v_range: Interval) -> Counted:
+        return self.linear(Blocks.of_rectangles(k, [(fmpq(1), (u_range, v_range))]))
+
+    def rectangle_cost(self, k: int, u_range: Interval, v_range: Interval) -> Cost:
+        return self.transfer(Blocks.of_rectangles(k, [(fmpq(1), (u_range, v_range))])).cost()
+
+    def measure(self, k: int, name: str, extension: str) -> Counted:
+        if name == "xi":
+            raise not_linear(name)
+        if name == "tau":
+            return self._tau(k, extension)
+        return self.linear(self._as_statistic(k, name, extension)[0])
+
+    def corners(self, k: int, i: int, j: int) -> list[tuple[Corners, Any]]:
+        """The four values are the digits of one statistic, in base k + 1."""
+        around = [(fmpq(i + a, k), fmpq(j + b, k)) for b in (0, 1) for a in (0, 1)]
+        terms = [
+            (fmpq(k * (k + 1) ** place), ((fmpq(0), u), (fmpq(0), v)))
+            for place, (u, v) in enumerate(around)
+        ]
+        entries = self.linear(Blocks.of_rectangles(k, terms)).entries()
+        return [(_digits(int(value.p), k + 1), weight) for value, weight in entries]
+
+    def moments(self, k: Ratio, rows: PowerSum, columns: PowerSum) -> NoReturn:
+        raise _no_formulas()
+
+    def pmf_formula(self, k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> NoReturn:
+        raise _no_formulas()
+
+    def require_formulas(self) -> NoReturn:
+        raise _no_formulas()
+
+    def _as_statistic(self, k: int, name: str, extension: str) -> tuple[Blocks, fmpq]:
+        if k > _LARGEST_BY_CELLS and name != "beta":
+            raise TooLargeError(
+                f"the law of {name} under this prior for k = {excerpt(k)} is too large: it needs "
+                "about 2^k steps; use a k of at most 15 or so"
+            )
+        return as_statistic(k, name, extension)
+
+
+def _digits(number: int, base: int) -> Corners:
+    return number % base, number // base % base, number // base**2 % base, number // base**3
+
+
+def _no_formulas() -> RandCopulaError:
+    return RandCopulaError(
+        "only the uniform prior has formulas in k, u and v; give numbers for them "
+        "(q may stay a symbol)"
+    )

@@ -1,0 +1,112 @@
+"""Cell weights: a permutation's chance is in proportion to the product of its cells' weights."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+from flint import arb, fmpq, fmpz
+
+from ...counting.linear import Blocks
+from ...counting.tally import Counted
+from ...counting.transfer import ByCells, State, Transfer
+from ...exact.balls import precision
+from ...rendering.notation import Label
+from ...support.limits import Cost
+from ...support.randomness import weighted_choices
+from ...support.startup import np
+from .base import Symmetry
+from .counted import CountedPrior
+
+# Calibration of sampling.
+_STEP, _COLUMN = Cost(20_000, 40), Cost(1500)
+
+
+@dataclass(frozen=True)
+class WeightedPrior(CountedPrior):
+    rows: tuple[tuple[fmpq, ...], ...]
+    symmetry = Symmetry.NONE
+
+    @property
+    def labels(self) -> list[Label]:
+        return [Label("weighted", r"\mathrm{weighted}")]
+
+    @cached_property
+    def _whole(self) -> list[tuple[fmpz, ...]]:
+        """Scaling a row changes no chance."""
+        units = (reduce(fmpq.gcd, row) for row in self.rows)
+        return [tuple((x / unit).p for x in row) for row, unit in zip(self.rows, units)]
+
+    def transfer(self, statistic: Blocks) -> Transfer:
+        values, weights = statistic.by_cells(), self._whole
+        both = Blocks.of_cells(statistic.k, lambda p, q: (values[p][q], weights[p][q])).pooled()
+        adds, heavy = ([tuple(x[part] for x in row) for row in both.entries] for part in (0, 1))
+        return Transfer(Blocks(both.rows, both.columns, tuple(adds)), ByCells(heavy, statistic.k))
+
+    def _tau(self, k: int, extension: str) -> Counted:
+        start, per_inversion = self._as_statistic(k, "tau", extension)
+        return self._counted(Transfer(start, ByCells(self._whole, k), per_inversion))
+
+    def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
+        """Row by row, each kind of column with the weight of all the ways to finish through it."""
+        kinds, finishes = self._kinds_of_column, self._finishes
+        drawn = np.empty((count, k), dtype=np.int64)
+        for images in drawn:
+            pools = [generator.permutation(columns).tolist() for columns in kinds]
+            for p in range(k):
+                moves = self._moves(p, tuple(map(len, pools)))
+                weights = [int(weight * finishes.get(left, 0)) for _, weight, left in moves]
+                images[p] = pools[moves[weighted_choices(weights, 1, generator)[0]][0]].pop()
+        return drawn
+
+    def permutations_cost(self, k: int, count: int) -> Cost:
+        return (_STEP + _COLUMN * len(self._kinds_of_column)) * (k * count)
+
+    def sampler_cost(self, k: int) -> Cost:
+        lengths = tuple(map(len, self._kinds_of_column))
+        weights = [[row[columns[0]] for columns in self._kinds_of_column] for row in self._whole]
+        nothing = Blocks((1,) * k, lengths, ((fmpq(0),) * len(lengths),) * k)
+        cost = Transfer(nothing, ByCells(weights, k)).cost()
+        return Cost(cost.nanoseconds, cost.size * k.bit_length())  # every level is kept
+
+    def log_weights(self, permutations: Any) -> Any:
+        with precision(64):
+            table = [[float(arb(x).log()) if x else -np.inf for x in row] for row in self._whole]
+        return sum(np.array(row)[images] for row, images in zip(table, permutations.T))
+
+    @cached_property
+    def _kinds_of_column(self) -> list[list[int]]:
+        kinds: dict[tuple[fmpz, ...], list[int]] = {}
+        for q, column in enumerate(zip(*self._whole)):
+            kinds.setdefault(column, []).append(q)
+        return list(kinds.values())
+
+    def _moves(self, p: int, state: State) -> list[tuple[int, fmpz, State]]:
+        """Each kind that row p can take, the weight of doing so, and the columns then left."""
+        row, kinds = self._whole[p], self._kinds_of_column
+        return [
+            (kind, left * row[kinds[kind][0]], (*state[:kind], left - 1, *state[kind + 1 :]))
+            for kind, left in enumerate(state)
+            if left and row[kinds[kind][0]]
+        ]
+
+    @cached_property
+    def _finishes(self) -> dict[State, fmpz]:
+        """For the columns left, the permanent of the last rows; absent where that is 0."""
+        kinds = self._kinds_of_column
+        level = {(0,) * len(kinds): fmpz(1)}
+        finishes = dict(level)
+        for row in reversed(self._whole):
+            earlier: dict[State, fmpz] = {}
+            for state, weight in level.items():
+                for kind, left in enumerate(state):
+                    if left < len(kinds[kind]) and (entry := row[kinds[kind][0]]):
+                        before = (*state[:kind], left + 1, *state[kind + 1 :])
+                        earlier[before] = earlier.get(before, 0) + (left + 1) * entry * weight
+            level = earlier
+            finishes |= level
+        return finishes
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"rows": self.rows}

@@ -1,0 +1,104 @@
+"""Moments and chances of a tally, as rational functions of q and of a mixing's parameter."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol
+
+import sympy
+from flint import fmpz, fmpz_mpoly, fmpz_poly
+
+from ..counting.tally import Counted
+from ..exact.printable import printable
+from ..support.limits import Cost, gcd_time
+from .factoring import product_of
+from .formulas import Kind
+from .moments import Moments, central_moment, cumulant
+from .ratio import Ratio
+
+_VARIABLES = Ratio.variables(("n", "q"))
+_HIGHEST_FACTORED = 60  # degree in q; beyond it factoring is slow, and helps no reader
+
+# Calibration.
+_SYMPY_TERM = Cost(150_000, 400)
+_GCDS_A_STEP = 3
+
+
+class Mixes(Protocol):
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments: ...
+
+
+@dataclass(frozen=True)
+class Parameters:
+    n: sympy.Expr  # the mixing's
+    q: sympy.Expr | None
+
+    def moment(self, tally: Counted, mixing: Mixes, order: int, kind: Kind) -> Ratio:
+        @cache
+        def of_permutation(powers: tuple[int, ...]) -> Ratio:
+            weights: Any = tally.weights
+            terms = (weight * knot ** powers[0] for knot, weight in zip(tally.knots, weights))
+            return (
+                _lifted(sum(terms, fmpz_poly([]))) / _lifted(tally.total) / tally.scale ** powers[0]
+            )
+
+        n = _VARIABLES["n"]
+        moments = mixing.moments(
+            of_permutation, {"n": n.lift(self.n.p) / self.n.q if self.n.is_Rational else n}
+        )
+        if kind == "raw":
+            return moments((order,))
+        raw = [moments((power,)) for power in range(order + 1)]
+        return _VARIABLES["n"].lift((central_moment if kind == "central" else cumulant)(raw))
+
+    def share(self, weight: fmpz | fmpz_poly, total: fmpz | fmpz_poly) -> sympy.Expr:
+        """In lowest terms, so that it is right at q = 1 too."""
+        return self.written(_lifted(weight) / _lifted(total))
+
+    def written(self, ratio: Ratio) -> sympy.Expr:
+        (top, above), (bottom, below) = map(self._factors, (ratio.top, ratio.bottom))
+        return printable(product_of([sympy.Rational(top, bottom), *above, *(1 / x for x in below)]))
+
+    def moments_cost(self, tally: Counted, order: int) -> Cost:
+        terms = (order * _degree(tally) + 1) * (1 if self.n.is_Rational else order + 1)
+        each = _weight_bits(tally) + tally.scale.bit_length() + order.bit_length()
+        bits = order * (each + (self.n.p.bit_length() if self.n.is_Rational else 0))
+        steps = Cost(_GCDS_A_STEP * (order + 1) ** 2 * gcd_time(terms * bits // 4))
+        return steps + _SYMPY_TERM * (2 * terms) + Cost(0, terms * bits // 4)
+
+    def _factors(self, polynomial: fmpz_mpoly) -> tuple[int, list[sympy.Expr]]:
+        if polynomial.degrees()[1] <= _HIGHEST_FACTORED:
+            content, factors = polynomial.factor()
+        else:
+            monomial = polynomial.term_content()
+            content, factors = monomial.factor()
+            factors.append((polynomial / monomial, 1))
+        return int(content), [self._sum(factor) ** power for factor, power in factors]
+
+    def _sum(self, polynomial: fmpz_mpoly) -> sympy.Expr:
+        bases: Any = (self.n, self.q)
+        return sympy.Add(
+            *(
+                sympy.Mul(int(c), *(x ** int(power) for x, power in zip(bases, powers) if power))
+                for powers, c in polynomial.terms()
+            )
+        )
+
+
+def share_cost(tally: Counted) -> Cost:
+    terms = _degree(tally) + 1
+    return _SYMPY_TERM * terms + Cost(gcd_time(terms * _weight_bits(tally)))
+
+
+def _lifted(weight: Any) -> Ratio:
+    q = _VARIABLES["q"]
+    terms: Any = {(0, d): c for d, c in enumerate(fmpz_poly(weight).coeffs()) if c}
+    return q.lift(q.top.context().from_dict(terms))
+
+
+def _degree(tally: Counted) -> int:
+    return int(fmpz_poly(tally.total).degree())
+
+
+def _weight_bits(tally: Counted) -> int:
+    return int(fmpz_poly(tally.total).height_bits())
