@@ -74,11 +74,12 @@ PRINTED = {
     "new_formula": "it holds for every k >= 3\nproved",
     "normal_limit": " 2  -0.0526696",  # 1/2 + 1/sqrt(12) - Phi(1)
     "off_the_mesh": "385669/1125000",
+    "three_wishes": "2*u*v*(1 - u)*(1 - v)/((k - 1)*(k**2 + 1))",
 }
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
-def test_example_scripts(script, capsys):
+def test_example_scripts(script, capsys, in_a_copy):
     runpy.run_path(str(script))
     assert PRINTED[script.stem] in capsys.readouterr().out
 
@@ -97,6 +98,7 @@ def test_links_lead_somewhere():
 def test_the_reference_has_every_public_name():
     text = (ROOT / "docs" / "reference.md").read_text("utf-8")
     objects = [rc.X, rc.FiniteLaw, rc.DirichletSpline, rc.DiscreteCopula, rc.OMEGA_0]
+    objects += [rc.SplineMixture, rc.Mallows, rc.Weighted]
     objects += [rc.tau_rho(2), rc.DiscreteCopula.M(2).extend(), rc.analyse([1, 2], [1, 2])]
     names = {*rc.__all__, *(name for x in objects for name in dir(x) if not name.startswith("_"))}
     names |= {command.name for command in build_app().registered_commands}

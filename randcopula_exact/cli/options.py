@@ -1,5 +1,6 @@
 """Arguments and options that several commands share. Those that go together are a group."""
 
+import re
 import sys
 from dataclasses import dataclass
 from typing import Annotated, Any, BinaryIO
@@ -12,6 +13,7 @@ from ..laws.kernels.base import Kernel
 from ..models.named import MODELS, recipe_for
 from ..models.parameters import Mallows, Weighted
 from ..models.recipe import Recipe
+from ..models.sizes import read_size
 from ..support.errors import RandCopulaError
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="X, Y, Xhat or Yhat.")]
@@ -47,10 +49,10 @@ def number_or_letter(text: str) -> Any:
 class Parameters:
     concentration: Annotated[
         str | None,
-        typer.Option(metavar="T", help="Of Y's weights; k! by default. Or the word theta."),
+        typer.Option(metavar="T", help="Of Y's weights; k! by default. Or theta, k, k^2."),
     ] = None
     terms: Annotated[
-        str | None, typer.Option(metavar="M", help="Y mixes only M permutations. Or the letter m.")
+        str | None, typer.Option(metavar="M", help="Y mixes only M permutations. Or m, k, k^2.")
     ] = None
     mallows: Annotated[
         str | None, typer.Option(metavar="Q", help="The prior Q^inversions. Or the letter q.")
@@ -78,9 +80,15 @@ class Model:
 
     def recipe(self) -> Recipe:
         given = self.parameters
-        mixing = _parameter(given.concentration, "theta"), _parameter(given.terms, "m")
-        name = choice(self.model, MODELS, "model")
-        return recipe_for(name, number_or_letter(self.k), given.prior(), *mixing)
+        name, k = choice(self.model, MODELS, "model"), number_or_letter(self.k)
+        mixing = _in_k(given.concentration, "theta", k), _in_k(given.terms, "m", k)
+        return recipe_for(name, k, given.prior(), *mixing)
+
+
+def _in_k(text: str | None, letter: str, k: Any) -> Any:
+    if power := re.fullmatch(r"\s*k(?:(?:\^|\*\*)(\d))?\s*", text or "", re.IGNORECASE):
+        return read_size(k) ** int(power[1] or 1)
+    return _parameter(text, letter)
 
 
 def _parameter(text: str | None, letter: str) -> Any:

@@ -117,11 +117,11 @@ def inversions(taken: State, left: State) -> int:
 
 @dataclass(frozen=True)
 class Transfer:
-    """`statistic` gives what each point adds. If `per_inversion`, every run must be one line."""
+    """`statistic` gives what each point adds. If `per_ascent`, every run must be one line."""
 
     statistic: Blocks
     weighing: Weighing
-    per_inversion: fmpq | int = 0
+    per_ascent: fmpq | int = 0  # at least 0, for each pair that is not inverted
 
     def tally(self) -> Counted:
         rows, (least, unit) = self.statistic.rows, self._grid
@@ -148,15 +148,15 @@ class Transfer:
         """The least entry, and a unit in which every step from it is whole."""
         entries = {x for row in self.statistic.entries for x in row}
         least = min(entries)
-        return least, reduce(
-            fmpq.gcd, (x - least for x in entries), fmpq(self.per_inversion)
-        ) or fmpq(1)
+        return least, reduce(fmpq.gcd, (x - least for x in entries), fmpq(self.per_ascent)) or fmpq(
+            1
+        )
 
     def _mover(self, run: int) -> Any:
         least, unit = self._grid
         steps = [int((x - least) / unit) for x in self.statistic.entries[run]]
         size, weighing = self.statistic.rows[run], self.weighing
-        each = int(self.per_inversion / unit)
+        each = int(self.per_ascent / unit)
         weights = weighing.single_weights(run) if size == 1 and not each else None
         terms = [(c, _RING.term(x, (steps[c], 0))) for c, x in enumerate(weights or ()) if x]
 
@@ -168,9 +168,8 @@ class Transfer:
         def moves(state: State) -> Iterator[tuple[State, fmpz_mpoly]]:
             for taken in selections(state, size):
                 left = tuple(map(int.__sub__, state, taken))
-                step = sum(map(int.__mul__, steps, taken)) + (
-                    each and each * inversions(taken, left)
-                )
+                ascents = each and inversions(taken[::-1], left[::-1])
+                step = sum(map(int.__mul__, steps, taken)) + each * ascents
                 if weight := weighing.weight(run, taken, left):
                     yield left, _RING.term(1, (step, 0)) * weight
 
@@ -200,7 +199,7 @@ class Transfer:
         move_bits = weighing.bits(placed + size) - bits
         move_bits *= weighing.degree(placed + size) - degree + 2
         product = degree * _TERM.nanoseconds + multiplication_time(bits * degree, move_bits)
-        if size == 1 and not self.per_inversion and weighing.single_weights(run) is not None:
+        if size == 1 and not self.per_ascent and weighing.single_weights(run) is not None:
             return _SINGLE_MOVE_TIME + terms * product
         weighing_time = len(self.statistic.columns) * (_RUN_TIME + multiplication_time(move_bits))
         return _MOVE_TIME + weighing_time + terms * product
@@ -214,7 +213,7 @@ class Transfer:
             for row, length in zip(lines.entries, lines.rows):
                 counter.update(dict.fromkeys(row, length))
         most = sorted((by_rows & by_columns).values())[:-1]  # the last count follows from the rest
-        inverted = abs(int(self.per_inversion / unit))
+        inverted = abs(int(self.per_ascent / unit))
 
         def values(rows: int) -> int:
             pairs = rows * blocks.k // 2 * bool(inverted)

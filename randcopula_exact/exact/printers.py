@@ -97,6 +97,12 @@ class Latex(_LongSums, LatexPrinter):  # type: ignore[misc]
     def _print_Mul(self, expression: Any) -> str:
         return re.sub(r"(?<=\w) (\w!)", r" \\, \1", super()._print_Mul(expression))  # not kk!
 
+    def _print_Basic(self, expression: Any) -> str:
+        """Constants such as oo and pi print through the hook that we have turned off."""
+        return str(
+            sympy.latex(expression) if expression.is_Atom else super()._print_Basic(expression)
+        )
+
 
 class Mathematica(MCodePrinter):  # type: ignore[misc]
     printmethod = None

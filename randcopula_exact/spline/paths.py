@@ -27,8 +27,8 @@ _LEAST_RISE = 0.5  # the sine of the path's angle with the real axis
 _MOST_SADDLE_STEPS = 400
 
 # Calibration.
-_KNOT_TIME, _PRODUCTS_A_TERM = 60_000, 5
-_PRODUCTS_AN_EXPONENTIAL = 40  # for each term
+_KNOT_TIME, _PRODUCTS_A_TERM = 90_000, 5
+_PRODUCTS_AN_EXPONENTIAL = 80  # for each term
 
 
 class Integrand(ABC):

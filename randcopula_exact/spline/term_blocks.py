@@ -8,6 +8,8 @@ function g with integer Taylor coefficients. The block in y = W - a_l is
 and the coefficients of the power of g = A / B follow from A B G' = m (A' B - A B') G.
 """
 
+from functools import lru_cache
+
 from flint import fmpq, fmpz, fmpz_poly
 
 from ..counting.tally import Tally
@@ -17,6 +19,7 @@ from .blocks import REWRITE_UP_TO, SUMMAND, Block, ClosedForm, assembled, handin
 from .residues import Function, Pole
 
 _PRODUCT_TIME = 600  # calibration, besides the arithmetic
+_LARGEST_KEPT = 200_000  # bytes
 
 
 def block_polynomial(pole: Pole, m: int) -> tuple[fmpq, list[fmpz]]:
@@ -42,11 +45,15 @@ def block_polynomial(pole: Pole, m: int) -> tuple[fmpq, list[fmpz]]:
     return scalar, coefficients
 
 
+_kept_polynomial = lru_cache(maxsize=128)(block_polynomial)  # plots and quantiles ask again
+
+
 def exact_value(tally: Tally, m: int, function: Function, w: fmpq) -> fmpq:
     from_left, poles = _nearer_side(tally, function, w)
     total = fmpq(0)
     for pole in track(poles, "knots", len(poles)):
-        scalar, coefficients = block_polynomial(pole, m)
+        is_short = m * in_bytes(_coefficient_bits(pole, m)) <= _LARGEST_KEPT
+        scalar, coefficients = (_kept_polynomial if is_short else block_polynomial)(pole, m)
         y = (w if from_left else -w) * tally.scale - pole.tally.knots[pole.index]
         total += scalar * _evaluated(coefficients, y)
     return total if function == "pdf" or from_left == (function == "cdf") else 1 - total

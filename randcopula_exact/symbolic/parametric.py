@@ -20,7 +20,7 @@ _VARIABLES = Ratio.variables(("n", "q"))
 _HIGHEST_FACTORED = 60  # degree in q; beyond it factoring is slow, and helps no reader
 
 # Calibration.
-_SYMPY_TERM = Cost(150_000, 400)
+_SYMPY_TERM = Cost(250_000, 400)
 _GCDS_A_STEP = 3
 
 
@@ -87,7 +87,7 @@ class Parameters:
 
 def share_cost(tally: Counted) -> Cost:
     terms = _degree(tally) + 1
-    return _SYMPY_TERM * terms + Cost(gcd_time(terms * _weight_bits(tally)))
+    return _SYMPY_TERM * (2 * terms) + Cost(gcd_time(terms * _weight_bits(tally)))
 
 
 def _lifted(weight: Any) -> Ratio:

@@ -21,7 +21,7 @@ import randcopula_exact as rc
 from randcopula_exact.cli import main
 from randcopula_exact.counting.measures.ties import tied_cost
 from randcopula_exact.data.inference import TIED_LIMITS
-from randcopula_exact.exact import limits
+from randcopula_exact.support import limits
 
 from .measuring import duration, measure
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -67,6 +68,31 @@ def all_measures():
     return E.tau(), E.rho(), E.footrule(), E.gamma(), E.beta(), E.xi()
 
 
+def many_floats(law):
+    """The closed form is built beforehand."""
+    F, points = law.cdf(w), np.linspace(*map(float, law.support()), 10_000)
+    return timed(lambda: sympy.lambdify(w, F)(points))[0]
+
+
+def real_weights(functions, point=("1/2", "1/2")):
+    """The slowest over small k, theta and the argument, which lies on a knot too."""
+
+    def works():
+        for size, theta in product((4, 12, 20), ("1/100", 1, "37/2", "1000001/2", "1e30")):
+            law = rc.Yhat(size, concentration=theta).at(*point)
+            near = law.mean() + sympy.Rational(law.std().evalf(3))
+            for name in functions:
+                for at in ("0.3", "0.99") if name == "ppf" else ("1/4", "1/50", near):
+                    yield partial(getattr(law, name), at, digits=30)
+
+    return slowest(works())
+
+
+def cell_weights(size):
+    rows = np.random.default_rng(0).integers(1, 100, (size, size))
+    return rc.X(size, prior=rc.Weighted(rows))
+
+
 def once(work):
     return lambda: timed(work)[0]
 
@@ -92,6 +118,29 @@ JOBS = {
     "30 digits of a standardised quantile, k = 100": once(
         lambda: centre(100).standardised().ppf("0.95", digits=30)
     ),
+    "10,000 doubles through `lambdify`, k = 6": lambda: many_floats(centre(6)),
+    "The same off the mesh": lambda: many_floats(rc.Yhat(6).at("0.37", "0.41")),
+    **{
+        f"Piecewise with k² terms, k = {n}": once(
+            lambda n=n: rc.Y(n, terms=n * n).at("1/2", "1/2").cdf(w)
+        )
+        for n in (20, 30)
+    },
+    "Slowest 30 digits of cdf, sf or pdf: five θ from 1/100 to 10^30, k up to 20": lambda: (
+        real_weights(["cdf", "sf", "pdf"])
+    ),
+    "The same, off the mesh": lambda: real_weights(["cdf", "sf", "pdf"], ("0.37", "0.41")),
+    "Slowest 30 digits of a quantile, for those θ and k": lambda: real_weights(["ppf"]),
+    "Atoms under Mallows(2/3), k = 100": once(
+        lambda: rc.X(100, prior=rc.Mallows("2/3")).at("1/2", "1/2").atoms()
+    ),
+    "Those atoms off the mesh": once(
+        lambda: rc.Xhat(100, prior=rc.Mallows("2/3")).at("0.375", "0.415").atoms()
+    ),
+    "Atoms under random cell weights, k = 16": once(
+        lambda: cell_weights(16).at("1/2", "1/2").atoms()
+    ),
+    "One whole copula from Y(100, terms=10000)": once(lambda: rc.Y(100, terms=10000).sample(rng=0)),
     "Variance of Y(200)": once(lambda: centre(200).var()),
     "Atoms of X(2000)": once(lambda: rc.X(2000).at("1/2", "1/2").atoms()),
     "Formula of order 6 for Y": once(lambda: rc.Y(k).at(u, v).moment(6, central=True)),

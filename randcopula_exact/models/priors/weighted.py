@@ -45,8 +45,8 @@ class WeightedPrior(CountedPrior):
         return Transfer(Blocks(both.rows, both.columns, tuple(adds)), ByCells(heavy, statistic.k))
 
     def _tau(self, k: int, extension: str) -> Counted:
-        start, per_inversion = self._as_statistic(k, "tau", extension)
-        return self._counted(Transfer(start, ByCells(self._whole, k), per_inversion))
+        start, per_ascent = self._as_statistic(k, "tau", extension)
+        return self._counted(Transfer(start, ByCells(self._whole, k), per_ascent))
 
     def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
         """Row by row, each kind of column with the weight of all the ways to finish through it."""
