@@ -221,6 +221,22 @@ def test_digits_along_a_path_are_those_of_the_residues(function, at):
     assert agrees(value(at, digits=30), mp(value(at)), 30)
 
 
+def test_a_far_tail_that_a_light_knot_reaches_past_heavy_ones():
+    """On a logarithmic scale it is prod (w / c)^a, as the light knot at 0 takes the rest."""
+    heavy = 10**120
+    tail = rc.DirichletSpline({0: F(1, 1000), 1: heavy, 2: heavy}).cdf("1/2", digits=10)
+    assert agrees(mpmath.log(tail), -heavy * mpmath.log(8), 20)
+
+
+def test_a_far_tail_of_very_light_knots():
+    """Their weights add up to almost nothing, so the tail is linear in them."""
+    tiny = F(1, 10**60)
+    law = rc.DirichletSpline({0: F(5, 2), 1: tiny, 2: tiny**2})
+    with mpmath.workdps(120):
+        expected = mpmath.betainc(2.5, mp(tiny), 0, 0.25, regularized=True)
+    assert agrees(law.sf("3/4", digits=25), expected, 25)
+
+
 @settings(max_examples=25)
 @given(st.integers(1, 5), st.fractions(0, 1, max_denominator=40).filter(bool))
 def test_a_quantile_is_the_least_point_that_reaches_its_level(count, level):

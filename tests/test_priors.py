@@ -1,5 +1,6 @@
 """Mallows' prior, cell weights and linear statistics, against weighted enumeration."""
 
+import pickle
 from collections import Counter
 from fractions import Fraction as F
 from functools import cache
@@ -171,6 +172,12 @@ def test_formulas_in_q_hold_at_every_q(point, ratio):
         assert law.moment(3, central=True).subs(q, value) == third
         below = expectation([x <= u * v for x in outcomes], chances)
         assert law.cdf(u * v).subs(q, value) == law.cdf(w).subs({q: value, w: u * v}) == below
+
+
+def test_a_law_in_q_survives_a_pickle():
+    law = rc.X(4, prior=rc.Mallows(q)).at("1/2", "1/2")
+    atoms_before = law.atoms()
+    assert pickle.loads(pickle.dumps(law)).atoms() == atoms_before
 
 
 def test_the_mean_of_tau_in_q_is_the_known_one():

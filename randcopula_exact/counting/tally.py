@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import accumulate
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from flint import fmpq, fmpz, fmpz_poly
 
@@ -149,6 +149,14 @@ class PolynomialTally:
 
     def entries(self) -> Iterable[tuple[fmpq, fmpz_poly]]:
         return zip(self.values, self.weights)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """FLINT's polynomials do not pickle."""
+        weights = [weight.coeffs() for weight in self.weights]
+        return {"knots": self.knots, "scale": self.scale, "weights": weights}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, weights=tuple(map(fmpz_poly, state["weights"])))
 
 
 Counted: TypeAlias = Tally | PolynomialTally

@@ -1,6 +1,6 @@
 """Which size, prior and mixing each model's name stands for."""
 
-from ..exact.printable import to_flint, to_sympy
+from ..exact.printable import to_flint
 from ..exact.reading import Number, integer, is_symbolic
 from ..support.errors import RandCopulaError, excerpt, quoted
 from .mixings.base import Mixing
@@ -41,7 +41,8 @@ def recipe_for(
     elif concentration is not None and terms is not None:
         raise RandCopulaError("a concentration and a number of terms are two ways to mix; give one")
     elif terms is not None:
-        mixing = Terms(terms if is_symbolic(terms) else to_sympy(integer(terms, "terms", 1)))
+        count = terms if is_symbolic(terms) else integer(terms, "terms", 1)
+        mixing = Terms(positive(count, "terms", "100"))
     elif concentration is not None:
         mixing = Concentration(positive(concentration, "the concentration", "10 or 1/2"))
     elif counting != Uniform():

@@ -213,7 +213,7 @@ class _UpperTail:
 
 def _residue_ball(residue: Residue) -> arb:
     pole, gap = residue.pole, residue.gap
-    ball = arb(residue.coefficient() * pole.multiplier) * _power(gap.p, pole.power - pole.degree)
+    ball = arb(residue.coefficient * pole.multiplier) * _power(gap.p, pole.power - pole.degree)
     for base, exponent in [(gap.q, fmpz(pole.power)), *pole.divisors()]:
         ball /= _power(base, exponent)
     return ball

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Self
 
 import sympy
-from flint import acb, acb_series, arb, fmpq, fmpz
+from flint import acb, acb_series, arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision, series_length
@@ -128,13 +128,9 @@ class RealSpline(PathCurve):
         factor = self.concentration - 1 if density else None
         return _Product(list(zip(gaps, map(arb, self.weights))), factor)
 
-    def _exponent_bits(self) -> int:
-        return self.concentration.ceil().bit_length()
-
-    def _cancelling_bits(self, w: Place) -> int:
-        above = (a for c, a in zip(self.tally.values, self.weights) if w.side_of(c) > 0)
-        beyond = sum(above, fmpq(0))
-        return fmpz((1 / min(beyond, self.concentration - beyond)).floor()).bit_length()
+    @property
+    def _order(self) -> fmpq:
+        return self.concentration
 
 
 class _Product(paths.Integrand):

@@ -131,7 +131,9 @@ class Residue:
     def gap(self) -> fmpq:
         return self.pole.tally.knots[self.pole.index] - self.pole.tally.scale * self.w
 
+    @cached_property
     def coefficient(self) -> fmpz:
+        """Kept, as digits may need a second sum at a higher precision."""
         pole = self.pole
         factors = [(pole.unit * self.gap.q, fmpz(pole.power)), *pole.factors(self.gap.p)]
         return series.coefficient(factors, pole.degree)
@@ -192,7 +194,7 @@ def exact_value(tally: Tally, function: Function, w: fmpq) -> fmpq:
     total = fmpq(0)
     for residue in track(residues, "knots", len(residues)):
         pole = residue.pole
-        total += residue.coefficient() * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
+        total += residue.coefficient * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
     # In parts: one gcd of this length could not be interrupted for many seconds.
     base, power = residues[0].gap.q, residues[0].pole.power
     starts = range(0, power, _BITS_A_DIVISION // base.bit_length() + 1)

@@ -11,7 +11,7 @@ a few dozen terms, digits come sooner from an integral along `paths`.
 from dataclasses import dataclass
 from typing import Self
 
-from flint import acb, acb_series, arb, fmpq, fmpq_poly, fmpz
+from flint import acb, acb_series, arb, fmpq, fmpq_poly
 
 from ..counting.factorials import binomial
 from ..counting.tally import Tally
@@ -122,12 +122,9 @@ class TermsSpline(PathCurve):
         others = [(w.gap_to(c), p) for c, p in entries if w.side_of(c)]
         return _Power(others, here, self.terms, density)
 
-    def _exponent_bits(self) -> int:
-        return self.terms.bit_length()
-
-    def _cancelling_bits(self, w: Place) -> int:
-        beyond = sum((n for c, n in self.tally.entries() if w.side_of(c) > 0), fmpz(0))
-        return (self.tally.total // (beyond * self.terms)).bit_length()
+    @property
+    def _order(self) -> fmpq:
+        return fmpq(self.terms)
 
 
 class _Power(paths.Integrand):

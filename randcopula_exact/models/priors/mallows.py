@@ -27,7 +27,7 @@ from .base import Symmetry
 from .counted import CountedPrior
 
 # Calibration of sampling.
-_ENTRY, _POSITION, _THRESHOLD = Cost(300, 60), Cost(15_000), Cost(1500, 8)
+_ENTRY, _POSITION, _THRESHOLD = Cost(500, 60), Cost(25_000), Cost(2500, 8)
 
 
 @dataclass(frozen=True)
