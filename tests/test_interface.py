@@ -40,6 +40,11 @@ rc.X(4).sample(3).extend()  # wrong
 rc.X(4).sample()[0]  # wrong
 rc.check("k = k").nonsense  # wrong
 spread(rc.Y(4))  # wrong
+rc.Y(4, terms=9, prior=rc.Mallows(2)).at("1/2", "1/2").atoms()
+rc.Y(4, terms=9).at("1/2", "1/2").weights()  # wrong
+rc.Yhat(4, concentration=9).linear({(0.3, 0.4): 1}).weights()
+rc.Y(4, concentration=9, terms=9)  # wrong
+rc.X(4, terms=9)  # wrong
 """
 
 

@@ -250,6 +250,13 @@ def test_cell_weights_from_a_file(text, run, tmp_path):
     assert (code, out.split()[-1]) == (0, str(mean))
 
 
+@pytest.mark.parametrize("text", ["a,b\n1,2\n3,4\n", ",0,1\n0,1,2\n1,3,4\n", "1,2\n3\n", ""])
+def test_a_file_with_more_or_less_than_the_weights_is_refused(text, run, tmp_path):
+    (tmp_path / "weights.csv").write_text(text)
+    code, _, error = run("law", "X", "2", "1/2", "1/2", "--cell-weights", tmp_path / "weights.csv")
+    assert (code, error.count("\n")) == (2, 1)
+
+
 @pytest.mark.parametrize(
     ("attempt", "words"),
     [

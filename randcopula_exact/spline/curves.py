@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from functools import partial
 from itertools import count
-from typing import Self
+from typing import ClassVar, Self
 
 import sympy
 from flint import arb, fmpq
@@ -82,6 +82,8 @@ class Curve(ABC):
 
 class PathCurve(Curve):
     """One whose values are integrals along `paths`. Its density need not be log-concave."""
+
+    _exponentials: ClassVar[int] = 1
 
     @property
     @abstractmethod
@@ -259,4 +261,4 @@ class PathCurve(Curve):
             doublings = max((binary_size(arb(values[-1] - values[0])) - x for x in near), default=0)
         segments = _FEWEST_SEGMENTS + bits // _BITS_A_SEGMENT + _SEGMENTS_A_DOUBLING * doublings
         working = bits + 2 * self._order.ceil().bit_length() + _GUARD_BITS
-        return paths.Size(len(values), segments, bits, working)
+        return paths.Size(len(values), segments, bits, working, self._exponentials)

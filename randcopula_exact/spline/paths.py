@@ -161,10 +161,11 @@ class Size:
     segments: int
     bits: int
     working_bits: int
+    exponentials: int  # of series, for each segment; a logarithm counts as two
 
     def cost(self) -> Cost:
         terms = (self.bits + GROWTH) // 3  # on average
         product = 4 * multiplication_time(self.working_bits)
         each = self.knots * (_KNOT_TIME + _PRODUCTS_A_TERM * terms * product // 4)
-        each += _PRODUCTS_AN_EXPONENTIAL * terms * product
+        each += self.exponentials * _PRODUCTS_AN_EXPONENTIAL * terms * product
         return Cost(self.segments * each, (self.knots + terms) * self.working_bits)

@@ -33,6 +33,8 @@ class TermsSpline(PathCurve):
     tally: Tally
     terms: int
 
+    _exponentials = 3
+
     @property
     def variance(self) -> fmpq:
         return 2 * self.tally.variance / (self.terms + 1)

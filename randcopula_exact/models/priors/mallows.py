@@ -50,6 +50,9 @@ class MallowsPrior(CountedPrior):
     def measure(self, k: int, name: str, extension: str) -> Counted:
         if name != "rho":
             return super().measure(k, name, extension)
+        (self._reweighting_cost(k) * k).require(
+            f"the law of rho for k = {excerpt(k)}", "use a smaller k, or a q with fewer digits"
+        )
         counts = joint_counts(k).items()
         return self._reweighted(k, ((rho_of(k, gaps, extension), d, n) for (d, gaps), n in counts))
 
@@ -63,7 +66,8 @@ class MallowsPrior(CountedPrior):
         if self.symbol is not None:
             return PolynomialTally.of(entries)
         q, most = to_flint(self.q), k * (k - 1) // 2
-        return Tally.of((value, n * q.p**d * q.q ** (most - d)) for value, d, n in entries)
+        weights = [q.p**d * q.q ** (most - d) for d in range(most + 1)]
+        return Tally.of((value, n * weights[d]) for value, d, n in entries)
 
     def _reweighting_cost(self, k: int) -> Cost:
         pairs = k * (k - 1) // 2
