@@ -26,16 +26,23 @@ def clip(x):
     return min(F(1), max(F(0), x))
 
 
+@cache
+def shares(k, u):
+    """Of each line of cells, how much lies below u."""
+    return [clip(k * u - p) for p in range(k)]
+
+
 def copula(matrix, u, v, extension="checkerboard"):
     k, local = len(matrix), LOCAL[extension]
     cells = ((p, q, x) for p, row in enumerate(matrix) for q, x in enumerate(row) if x)
-    return sum(x * local(clip(k * u - p), clip(k * v - q)) for p, q, x in cells) / F(k)
+    rows, columns = shares(k, u), shares(k, v)
+    return sum(x * local(rows[p], columns[q]) for p, q, x in cells if rows[p] and columns[q]) / F(k)
 
 
 @cache
 def values(k, u, v):
     """The bilinear extension at (u, v), for each permutation."""
-    rows, columns = ([clip(k * x - p) for p in range(k)] for x in (u, v))
+    rows, columns = shares(k, u), shares(k, v)
     return [sum(a * columns[q - 1] for a, q in zip(rows, pi) if a) / F(k) for pi in every(k)]
 
 

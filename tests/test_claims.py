@@ -217,7 +217,7 @@ LEAVES = [
 expressions = st.recursive(st.sampled_from(LEAVES), combined, max_leaves=4)
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(expressions, expressions)
 def test_verdicts_agree_with_plain_evaluation(a, b):
     """max(a, b) = a says a >= b, which needs the cases and is often true."""

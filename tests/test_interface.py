@@ -51,7 +51,12 @@ rc.X(4, terms=9)  # wrong
 def test_mypy_tells_right_lines_from_wrong_ones(tmp_path):
     (tmp_path / "user.py").write_text(SCRIPT)
     (tmp_path / "randcopula_exact").symlink_to(Path(rc.__file__).parent)
-    options = ["--strict", "--follow-imports=silent", "--ignore-missing-imports"]
+    options = [
+        "--strict",
+        "--follow-imports=silent",
+        "--ignore-missing-imports",
+        "--no-site-packages",
+    ]
     done = subprocess.run(
         [sys.executable, "-m", "mypy", *options, "user.py"],
         cwd=tmp_path,

@@ -1,5 +1,6 @@
 """Seeded goodness-of-fit tests of the samplers against the exact laws."""
 
+from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction as F
 
@@ -22,8 +23,8 @@ def fits_atoms(draws, atoms):
 
 
 def fits_spline(draws, law):
-    deciles = [R(law.ppf(F(n, 10), digits=80)) for n in range(1, 10)]
-    bins = [sum(1 for edge in deciles if edge < value) for value in map(R, draws)]
+    deciles = [F(R(law.ppf(F(n, 10), digits=30))) for n in range(1, 10)]
+    bins = [bisect_left(deciles, F(R(value))) for value in draws]
     return fits_atoms(bins, dict.fromkeys(range(10), F(1, 10)))
 
 
