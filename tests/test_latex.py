@@ -101,6 +101,20 @@ def test_standalone_documents(command, run, overfull_boxes):
     assert document.startswith(r"\documentclass") and overfull_boxes(document) == []
 
 
+def test_the_other_models(overfull_boxes):
+    q, theta, m = sympy.symbols("q theta m")
+    weighted = rc.Weighted([[4, 2, 1], [1, 1, 2], [1, 1, 1]])
+    laws = [
+        rc.Y(4, terms=16).at("1/2", "1/2"),
+        rc.Yhat(4, concentration="37/2", prior=rc.Mallows("1/2")).at("0.3", "0.4"),
+        rc.Y(3, terms=4, prior=weighted).linear({("1/3", "2/3"): 1, ("2/3", "1/3"): -2}),
+        rc.X(8, prior=rc.Mallows(q)).at("1/2", "1/2"),
+        rc.Y(5, prior=rc.Mallows(q), concentration=theta).measure("rho"),
+        rc.Yhat(sympy.Symbol("k"), terms=m).at(*sympy.symbols("u v")),
+    ]
+    assert overfull_boxes("".join(law.latex("summary") for law in laws)) == []
+
+
 def test_the_catalogue_report(overfull_boxes):
     outcomes = [Outcome(entry, "checked", "for k = 2..6") for entry in catalogue()]
     assert overfull_boxes(rendered(outcomes_result(outcomes, "latex"), "latex", True)) == []

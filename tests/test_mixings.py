@@ -325,8 +325,8 @@ def test_an_infinite_density_is_said_to_be(format, shown, run):
         ("law X 4 1/2 1/2 --mallows -1", "not above 0"),
         ("cdf Y 4 1/2 1/2 --concentration 5", "--digits"),
         ("cdf Y 4 1/2 1/2 --terms 1000000000", "too large"),
-        ("sample Y 100 --terms 1000000000", "too large"),
-        ("sample Y 100 --concentration 1e30", "too large"),
+        ("sample Y 100 --terms 1000000000", "smaller k or number of terms"),
+        ("sample Y 100 --concentration 1e30", "smaller k or concentration"),
     ],
 )
 def test_bad_input_gets_one_line(line, words, run):

@@ -181,7 +181,7 @@ def test_a_law_in_q_survives_a_pickle():
 
 
 def test_the_mean_of_tau_in_q_is_the_known_one():
-    """Fligner and Verducci (1986) give the mean number of inversions."""
+    """The number of inversions is a sum of independent, truncated geometric variables."""
     k = 7
     inverted = sum(q / (1 - q) - j * q**j / (1 - q**j) for j in range(1, k + 1))
     mean = rc.X(k, prior=rc.Mallows(q)).measure("tau", "M").mean()

@@ -13,9 +13,11 @@ def generator_from(seed: Seed) -> "np.random.Generator":
     return np.random.default_rng(integer(seed, "the seed (unless a NumPy Generator)", 0))
 
 
-def sample_size(size: Number | None, each: Cost, shared: Cost | None = None) -> int:
+def sample_size(
+    size: Number | None, each: Cost, shared: Cost | None = None, smaller: str = "k"
+) -> int:
     count = 1 if size is None else integer(size, "size", 0)
     (each * count + (shared or Cost())).require(
-        f"a sample of size {excerpt(count)}", "draw fewer at a time, or use a smaller k"
+        f"a sample of size {excerpt(count)}", f"draw fewer at a time, or use a smaller {smaller}"
     )
     return count

@@ -129,7 +129,8 @@ class Recipe:
 
     def sample(self, size: Number | None, rng: Seed) -> list[Masses]:
         each, shared = self.sampling_cost(), self.prior.sampler_cost(self.size.k)
-        count, generator = sample_size(size, each, shared), generator_from(rng)
+        count = sample_size(size, each, shared, self.mixing.makes_a_sample_large)
+        generator = generator_from(rng)
         draws = track(range(count), "copulas", count)
         return [self.mixing.masses(self.size.k, self.prior, generator) for _ in draws]
 

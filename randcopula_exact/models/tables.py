@@ -42,7 +42,8 @@ def values_table(law: Kernel, size: Number, rng: Seed) -> Table:
 
 def copulas_table(model: Recipe, size: Number, rng: Seed) -> Table:
     """The nonzero entries of each bistochastic matrix."""
-    sample_size(size, model.sampling_cost() + _ENTRY * model.mixing.cells(model.size.k))
+    each = model.sampling_cost() + _ENTRY * model.mixing.cells(model.size.k)
+    sample_size(size, each, smaller=model.mixing.makes_a_sample_large)
     rows = [
         [number, p + 1, q + 1, to_sympy(masses.k * mass)]
         for number, masses in enumerate(model.sample(size, rng), start=1)
@@ -53,7 +54,8 @@ def copulas_table(model: Recipe, size: Number, rng: Seed) -> Table:
 
 def points_table(model: Recipe, size: Number, points: Number, extension: str, rng: Seed) -> Table:
     extension, generator = extension_name(extension), generator_from(rng)
-    sample_size(size, model.sampling_cost().repeated(2) + _POINT * integer(points, "points", 0))
+    each = model.sampling_cost().repeated(2) + _POINT * integer(points, "points", 0)
+    sample_size(size, each, smaller=model.mixing.makes_a_sample_large)
     rows = [
         [number, u, v]
         for number, masses in enumerate(model.sample(size, generator), start=1)

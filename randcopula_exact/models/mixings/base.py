@@ -26,6 +26,7 @@ _LARGEST_WRITTEN_OUT = 1000  # k, for k! in a formula
 class Mixing(ABC):
     letter: ClassVar[str] = "Y"
     highest_orders: ClassVar[tuple[int, int]] = (16, 8)  # of a formula, on the mesh and off it
+    makes_a_sample_large: ClassVar[str] = "k"
 
     @property
     def is_symbolic(self) -> bool:

@@ -41,6 +41,7 @@ _LISTED_POINT = Cost(60, 8)  # calibration
 @dataclass(frozen=True)
 class Concentration(Mixing):
     theta: sympy.Expr | None  # None is k!, as in the paper
+    makes_a_sample_large = "k or concentration (by default it is k!)"
 
     @property
     def is_symbolic(self) -> bool:

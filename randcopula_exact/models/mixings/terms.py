@@ -25,6 +25,7 @@ from .drawing import mixture, mixture_cost
 @dataclass(frozen=True)
 class Terms(Mixing):
     m: sympy.Expr
+    makes_a_sample_large = "k or number of terms"
 
     @property
     def is_symbolic(self) -> bool:
