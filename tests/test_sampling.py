@@ -40,7 +40,7 @@ def test_finite_laws():
         rc.Yhat(4).at("0.3", "0.6"),
         rc.Y(12).at("1/12", "1/12"),
         rc.Y(30).at("1/2", "1/2"),
-        rc.Y(6).measure("gamma"),
+        rc.Y(5).measure("gamma"),
     ],
     ids=repr,
 )

@@ -73,7 +73,7 @@ class Ratio:
         return hash(str(self._parts if self._number is None else self._number))
 
     def __neg__(self) -> "Ratio":
-        return self * -1
+        return self * -1 if self._number is None else Ratio(self._ring, -self._number)
 
     def __add__(self, other: Operand) -> "Ratio":
         other = self.lift(other)
@@ -89,6 +89,9 @@ class Ratio:
     __radd__ = __add__
 
     def __sub__(self, other: Operand) -> "Ratio":
+        other = self.lift(other)
+        if self._number is not None and other._number is not None:
+            return Ratio(self._ring, self._number - other._number)
         return self + -other
 
     def __rsub__(self, other: Operand) -> "Ratio":
@@ -105,6 +108,8 @@ class Ratio:
 
     def __truediv__(self, other: Operand) -> "Ratio":
         other = self.lift(other)
+        if self._number is not None and other._number is not None:
+            return Ratio(self._ring, self._number / other._number)
         if other._number is not None:
             return self * (1 / other._number)
         return self._reduced(_product(self.top, other.bottom), _product(self.bottom, other.top))
