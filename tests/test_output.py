@@ -113,6 +113,17 @@ print(value)
     assert 10**20 * top // bottom == 82693571833213694124
 
 
+def test_the_sign_of_a_long_integer_needs_no_primality_test(monkeypatch):
+    monkeypatch.setattr(sympy.ntheory.primetest, "isprime", lambda n: pytest.fail("a slow test"))
+    facts = ["negative", "nonnegative", "extended_positive", "nonpositive", "nonzero", "even"]
+    for fact in facts:
+        for step in range(8):
+            number = (rc.level_size(400, 9, 9, 1) + step) * (-1) ** (step // 2)
+            small = (-1) ** (step // 2)
+            expected = [small < 0, small >= 0, small > 0, small <= 0, True, step % 2 == 0]
+            assert getattr(number, f"is_{fact}") == expected[facts.index(fact)]
+
+
 def test_long_results_equal_plain_ones():
     value = rc.Y(7).at("3/7", "3/7").cdf("37/200")
     plain = sympy.Rational(int(value.p), int(value.q))

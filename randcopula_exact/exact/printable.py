@@ -112,6 +112,10 @@ def _in_flint(name: str, operation: Callable[[fmpq, fmpq], fmpq]) -> Callable[..
     return method
 
 
+def _has_sign(sign: int) -> Callable[[Any], bool]:
+    return lambda number: (number.p > 0) == (sign > 0)  # a long number is never 0
+
+
 class _LongNumber(_Printable):
     __slots__ = ()
     is_long = True
@@ -133,6 +137,20 @@ class _LongNumber(_Printable):
     __rsub__ = _in_flint("__rsub__", lambda self, other: other - self)
     __truediv__ = _in_flint("__truediv__", operator.truediv)
     __rtruediv__ = _in_flint("__rtruediv__", lambda self, other: other / self)
+
+    # SymPy would deduce these from other facts, tried in a random order. One is a primality test.
+    _eval_is_negative = _eval_is_extended_negative = _has_sign(-1)
+    _eval_is_nonpositive = _eval_is_extended_nonpositive = _has_sign(-1)
+    _eval_is_nonnegative = _eval_is_extended_nonnegative = _has_sign(1)
+    _eval_is_extended_positive = _has_sign(1)
+
+    def _eval_is_nonzero(self) -> bool:
+        return True
+
+    _eval_is_extended_nonzero = _eval_is_nonzero
+
+    def _eval_is_even(self) -> bool:
+        return self.q == 1 and self.p % 2 == 0
 
     def __int__(self) -> int:
         return int(self.p) // int(self.q) if self.p > 0 else -(-self.p // self.q)
