@@ -2,7 +2,7 @@ import random
 from fractions import Fraction as F
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import randcopula_exact as rc
@@ -217,7 +217,6 @@ LEAVES = [
 expressions = st.recursive(st.sampled_from(LEAVES), combined, max_leaves=4)
 
 
-@settings(max_examples=70)
 @given(expressions, expressions)
 def test_verdicts_agree_with_plain_evaluation(a, b):
     """max(a, b) = a says a >= b, which needs the cases and is often true."""

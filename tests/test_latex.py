@@ -181,7 +181,7 @@ def test_the_default_width_fits_the_usual_classes(name, size, overfull_boxes):
     ("document_class", "width"),
     [
         ("[twocolumn]{article}", "229.5pt"),
-        ("[twocolumn,12pt]{article}", 229.5),
+        ("[twocolumn,12pt]{article}", "229.5pt"),
         ("[twocolumn,12pt]{amsart}", "6.1cm"),
     ],
 )
@@ -193,6 +193,7 @@ def test_slides_given_their_width(overfull_boxes):
     if subprocess.run(["kpsewhich", "beamer.cls", "pgf.sty"], capture_output=True).returncode:
         pytest.skip("beamer is not installed")
     laws = [law for k in range(2, 6) for law in mesh_laws(rc.Y, k) if law.var()]
+    laws = dict.fromkeys(laws)  # equal laws differ only in their labels
     parts = (law.latex(name, width="10.8cm") for law in laws for name in ("cdf", "pdf"))
     frames = (f"\\begin{{frame}}[allowframebreaks]{{A law}}\n{x}\\end{{frame}}\n" for x in parts)
     assert overfull_boxes("".join(dict.fromkeys(frames)), "{beamer}") == []

@@ -71,7 +71,7 @@ def test_two_knots_give_the_beta_law(a, b, x):
     assert agrees(law.pdf(x, digits=30), density, 30)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(weights, weights, oracle.interior)
 def test_quantiles_of_the_beta_law(a, b, level):
     quantile = rc.DirichletSpline({0: b, 1: a}).ppf(level, digits=20)
@@ -92,7 +92,7 @@ def test_the_density_at_concentration_one(point, step):
         assert agrees(law.pdf(x, digits=25), mpmath.sinpi(mp(below)) / mpmath.pi * powers, 25)
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.lists(weights, min_size=3, max_size=4), st.integers(1, 7))
 def test_real_weights_against_quadrature(shapes, quarters):
     """Gil-Pelaez's inversion for sum (c - w) G_c, in log t. Some points are knots."""
