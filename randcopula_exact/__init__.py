@@ -17,13 +17,14 @@ with collector_paused():
     from .copulas.extension import Extension
     from .copulas.joint import JointLaw, tau_rho
     from .copulas.regions import EXACT_REGION, OMEGA_0, Region
+    from .exact.allowances import limits
     from .exact.printable import printable
     from .laws.dirichlet import DirichletSpline, StandardisedLaw
     from .laws.finite import FiniteLaw
     from .laws.law import Law
     from .laws.mixture import SplineMixture
     from .models.classes import class_sizes, level_size
-    from .models.model import Model, X, Xhat, Y, Yhat
+    from .models.model import Model, X, Xhat, Y, Yhat, Z, Zhat
     from .models.parameters import Mallows, Weighted
     from .models.symbolic_law import SymbolicLaw
     from .stored import keep_old_names
@@ -56,12 +57,15 @@ __all__ = [
     "Xhat",
     "Y",
     "Yhat",
+    "Z",
+    "Zhat",
     "__version__",
     "analyse",
     "analyse_file",
     "check",
     "class_sizes",
     "level_size",
+    "limits",
     "printable",
     "tau_rho",
     "verify",

@@ -74,6 +74,7 @@ PRINTED = {
     "new_formula": "it holds for every k >= 3\nproved",
     "normal_limit": " 2  -0.0526696",  # 1/2 + 1/sqrt(12) - Phi(1)
     "off_the_mesh": "385669/1125000",
+    "three_models": "2/605               509/96",
     "three_wishes": "2*u*v*(1 - u)*(1 - v)/((k - 1)*(k**2 + 1))",
 }
 

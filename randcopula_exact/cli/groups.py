@@ -2,22 +2,42 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import is_dataclass
 from functools import wraps
-from typing import Any
+from typing import Annotated, Any
+
+import typer
+
+from ..exact.allowances import limits
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """To Typer, a parameter whose type is such a dataclass appears as that class's fields."""
+    """To Typer, a parameter whose type is such a dataclass appears as that class's fields.
+
+    Every command can have its limits raised.
+    """
 
     @wraps(command)
     def flat_command(**values: Any) -> None:
-        _called(command, values)
+        with _called(_limits, values):
+            _called(command, values)
 
-    parameters = _flattened(command)
+    parameters = _flattened(command) + _flattened(_limits)
     vars(flat_command)["__signature__"] = inspect.Signature(parameters)
     flat_command.__annotations__ = {x.name: x.annotation for x in parameters}
     return flat_command
+
+
+def _limits(
+    max_seconds: Annotated[
+        str | None, typer.Option(metavar="S", help="Refuse only work estimated to take longer.")
+    ] = None,
+    max_memory: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="Likewise for memory, such as 20GB.")
+    ] = None,
+) -> AbstractContextManager[None]:
+    return limits(seconds=max_seconds, memory=max_memory)
 
 
 def _flattened(function: Any) -> list[inspect.Parameter]:

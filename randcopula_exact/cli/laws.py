@@ -30,8 +30,9 @@ _HELP = {
     ),
     "sf": ("The probability of exceeding w.", "Y 4 1/2 1/2", "Y 20 1/2 1/2 --at 0.3 --digits 10"),
     "pdf": (
-        "The density of Y or Yhat, or its value.",
+        "The density of a mixture, or its value.",
         "Y 4 1/2 1/2",
+        "Z 4 1/4 1/2",
         "Y 7 3/7 3/7 --at 0.18 --digits 9",
     ),
     "pmf": ("The probabilities of X or Xhat.", "X 4 1/2 1/2", "X k u v --format latex"),

@@ -16,7 +16,7 @@ from ..models.recipe import Recipe
 from ..models.sizes import read_size
 from ..support.errors import RandCopulaError
 
-ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="X, Y, Xhat or Yhat.")]
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="X, Y, Z, Xhat, Yhat or Zhat.")]
 Size = Annotated[str, typer.Argument(metavar="K", help="An integer from 2 up, or the letter k.")]
 U = Annotated[str | None, typer.Argument(metavar="U", help="Such as 1/2 or 0.3, or the letter u.")]
 V = Annotated[str | None, typer.Argument(metavar="V", help="Likewise, or the letter v.")]

@@ -1,1 +1,1 @@
-"""The four models, which join counting to laws and copulas."""
+"""The models, which join counting to laws and copulas."""

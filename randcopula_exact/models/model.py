@@ -12,6 +12,7 @@ from ..laws.dirichlet import DirichletSpline
 from ..laws.finite import FiniteLaw
 from ..laws.kernels.base import Kernel
 from ..laws.kernels.finite import FiniteKernel
+from ..laws.kernels.polytope import PolytopeKernel
 from ..laws.kernels.real_weights import RealWeightsKernel
 from ..laws.kernels.spline import SplineKernel
 from ..laws.kernels.terms import TermsKernel
@@ -47,6 +48,7 @@ _LAWS: dict[type[Kernel], Any] = {
     SplineKernel: DirichletSpline,
     RealWeightsKernel: DirichletSpline,
     TermsKernel: SplineMixture,
+    PolytopeKernel: SplineMixture,
     ParametricKernel: SymbolicLaw,
     FormulaKernel: SymbolicLaw,
 }
@@ -265,3 +267,19 @@ class Yhat(Model[MixtureLaw]):
         terms: Number | None = None,
     ) -> None:
         self.__setstate__({"k": k, "concentration": concentration, "terms": terms, "prior": prior})
+
+
+class Z(Model[SplineMixture]):
+    """The copula of a uniformly random bistochastic matrix, on the mesh. k is from 2 to 7.
+
+    >>> Z(3).at("1/3", "1/3").pdf(sympy.Symbol("w"))
+    Piecewise((0, w < 0), (4*(1 - 3*w)**2*(15*w + 1), w < 1/3), (0, True))
+    """
+
+    _name = "Z"
+
+
+class Zhat(Model[SplineMixture]):
+    """The bilinear extension of Z to the whole square."""
+
+    _name = "Zhat"

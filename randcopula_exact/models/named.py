@@ -2,9 +2,10 @@
 
 from ..exact.printable import to_flint
 from ..exact.reading import Number, integer, is_symbolic
-from ..support.errors import RandCopulaError, excerpt, quoted
+from ..support.errors import RandCopulaError, TooLargeError, excerpt, quoted
 from .mixings.base import Mixing
 from .mixings.concentration import Concentration
+from .mixings.polytope import LARGEST_POLYTOPE, Polytope
 from .mixings.simplex import Simplex
 from .mixings.single import Single
 from .mixings.terms import Terms
@@ -19,7 +20,7 @@ from .sizes import Mesh, Size, Square, read_size
 MODELS: dict[str, tuple[type[Size], Mixing]] = {
     mixing.letter + size.suffix: (size, mixing)
     for size in (Mesh, Square)
-    for mixing in (Single(), Simplex())
+    for mixing in (Single(), Simplex(), Polytope())
 }
 
 
@@ -32,6 +33,8 @@ def recipe_for(
 ) -> Recipe:
     kind, mixing = MODELS[name]
     size = kind(read_size(k))
+    if mixing == Polytope():
+        _require_plain_and_small(name, size, prior, concentration, terms)
     counting = _prior(prior, size)
     if mixing == Single():
         if concentration is not None or terms is not None:
@@ -48,6 +51,19 @@ def recipe_for(
     elif counting != Uniform():
         mixing = Concentration(None)
     return Recipe(size, counting, mixing)
+
+
+def _require_plain_and_small(name: str, size: Size, *options: object) -> None:
+    if any(option is not None for option in options):
+        raise RandCopulaError(
+            f"{name} is uniform on the bistochastic matrices, with no prior, concentration or "
+            f"terms; use Y{size.suffix}"
+        )
+    if size.number(name) > LARGEST_POLYTOPE:
+        raise TooLargeError(
+            f"{name} for k = {excerpt(size.k)} is too large: it needs k! k^(k-2) terms (the limit "
+            f"is k = {LARGEST_POLYTOPE}); use a smaller k, or Y{size.suffix} with a concentration"
+        )
 
 
 def _prior(prior: object, size: Size) -> Prior:

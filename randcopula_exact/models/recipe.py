@@ -14,7 +14,7 @@ from flint import fmpq, fmpz
 from ..copulas.masses import Masses
 from ..counting.linear import Blocks
 from ..counting.measures.cells import MEASURES, extension_name
-from ..counting.tally import Counted, Tally
+from ..counting.tally import Tally
 from ..exact.draws import generator_from, sample_size
 from ..exact.keyed import Results
 from ..exact.mesh import interval, split_at_mesh
@@ -30,6 +30,7 @@ from ..support.progress import track
 from ..support.randomness import Seed
 from ..symbolic.formulas import Point, covariance_formula
 from ..symbolic.parametric import Parameters
+from .combinations import read_linear
 from .formulas import FormulaKernel, Formulas
 from .mixings.base import Mixing
 from .mixings.single import Single
@@ -37,7 +38,7 @@ from .parametric import ParametricKernel
 from .priors.base import Prior
 from .priors.uniform import Uniform
 from .sizes import Pair, Size
-from .statistics import read_linear
+from .statistics import Linear, Measure, Rectangle, Statistic
 from .sweep import MeshTable, sweep
 
 
@@ -67,8 +68,8 @@ class Recipe:
         return self.at_numbers(*(to_flint(coordinate.value) for coordinate in point))
 
     def at_numbers(self, u: fmpq, v: fmpq) -> Kernel:
-        tally = self.prior.rectangle(self.size.k, (fmpq(0), u), (fmpq(0), v))
-        return self._law(tally, at_point(self.label, to_sympy(u), to_sympy(v)))
+        below = Rectangle(self.size.k, (fmpq(0), u), (fmpq(0), v))
+        return self._law(below, at_point(self.label, to_sympy(u), to_sympy(v)))
 
     def volume(self, u_range: Pair, v_range: Pair) -> Kernel:
         k = self.size.number("a volume")
@@ -76,7 +77,7 @@ class Recipe:
         ends = [Label.of(self._read(end, name)) for name, side in zip("uv", sides) for end in side]
         latex = r"\mathrm{V}_{@}([@,@]\times[@,@])"
         label = Label.fill("V_@([@, @] x [@, @])", latex, self.label, *ends)
-        return self._law(self.prior.rectangle(k, *sides), label)
+        return self._law(Rectangle(k, *sides), label)
 
     def measure(self, name: str, extension: str) -> Kernel:
         name, extension = choice(name, MEASURES, "measure"), extension_name(extension)
@@ -90,12 +91,12 @@ class Recipe:
             f"^{extension}" * (extension != "checkerboard"),
         )
         label = Label.fill("@(@@)", "@(@@)", measure_label(name), self.label, Label(mark, mark))
-        return self._law(self.prior.measure(k, name, extension), label)
+        return self._law(Measure(k, name, extension), label)
 
     def linear(self, terms: Any) -> Kernel:
         k = self.size.number("a linear statistic")
         statistic, label = read_linear(k, terms, self._read, self.label)
-        return self._law(self.prior.linear(statistic), label)
+        return self._law(Linear(k, statistic), label)
 
     def covariance(self, first: Pair, second: Pair, digits: Number | None = None) -> Value:
         one, other = (self.size.point(self.mixing.letter, *x) for x in ((first, ""), (second, "2")))
@@ -128,7 +129,7 @@ class Recipe:
         return sweep(self.size.number("a table"), self.prior, self.at_numbers, query, executor)
 
     def sample(self, size: Number | None, rng: Seed) -> list[Masses]:
-        each, shared = self.sampling_cost(), self.prior.sampler_cost(self.size.k)
+        each, shared = self.sampling_cost(), self.mixing.sampler_cost(self.size.k, self.prior)
         count = sample_size(size, each, shared, self.mixing.makes_a_sample_large)
         generator = generator_from(rng)
         draws = track(range(count), "copulas", count)
@@ -141,9 +142,10 @@ class Recipe:
     def _parameters(self) -> Parameters:
         return Parameters(self.mixing.parameter(self.size.expression).doit(), self.prior.symbol)
 
-    def _law(self, tally: Counted, label: Label) -> Kernel:
+    def _law(self, statistic: Statistic, label: Label) -> Kernel:
+        tally = statistic.counted(self.prior)
         if isinstance(tally, Tally) and not self.mixing.is_symbolic:
-            return self.mixing.law(tally, self.size.k, label)
+            return self.mixing.law(tally, statistic, label)
         return ParametricKernel(tally, self.mixing, self._parameters, label)
 
     def _counted_covariance(self, one: Point, other: Point) -> sympy.Expr:

@@ -15,7 +15,7 @@ from ..laws.kernels.base import Kernel
 from ..laws.queries import FUNCTIONS, Query
 from ..spline.residues import ASK_FOR_DIGITS, PIECEWISE_FUNCTIONS, VALUE_LIMIT
 from ..support.errors import RandCopulaError, excerpt
-from ..support.limits import SECOND, USUAL_LIMIT, Cost, sum_of_costs
+from ..support.limits import SECOND, Allowance, Cost, allowance, allowing, sum_of_costs
 from ..support.progress import reporting, track
 from .priors.base import Prior, Symmetry
 
@@ -45,7 +45,7 @@ def sweep(
             "executor must be a concurrent.futures.Executor; with Dask, pass client.get_executor()"
         )
     what = f"this table for k = {excerpt(k)}"
-    if not _mesh_cost(k).within(USUAL_LIMIT):  # then even planning would be slow
+    if not _mesh_cost(k).is_allowed():  # then even planning would be slow
         _mesh_cost(k).require(what, "use a smaller k")
     if query.given is not None and query.name != "ppf":
         query = replace(query, at=to_sympy(rational_near_multiple(query.given, "w", k)))
@@ -62,7 +62,7 @@ def sweep(
         cost.require(what, f"use a smaller k, or {ASK_FOR_DIGITS}", VALUE_LIMIT)
     else:
         cost.require(what, "use a smaller k, or ask for single points")
-    task = partial(_evaluate, k, law_at, query)
+    task = partial(_evaluate, k, law_at, query, allowance())
     values: Iterator[sympy.Expr | None] = (executor.map if executor else map)(task, points)
     computed = dict(zip(points, list(track(values, "points", len(points)))))
     table: MeshTable = Results()
@@ -91,8 +91,10 @@ def _representative(
     return (min(i, j), max(i, j)), 1
 
 
-def _evaluate(k: int, law_at: LawAt, query: Query, point: MeshPoint) -> sympy.Expr | None:
-    with reporting(None):
+def _evaluate(
+    k: int, law_at: LawAt, query: Query, limits: Allowance, point: MeshPoint
+) -> sympy.Expr | None:
+    with reporting(None), allowing(limits):
         law = law_at(fmpq(point[0], k), fmpq(point[1], k))
         return law.answer(query) if law.is_defined(query) else None
 
@@ -115,7 +117,7 @@ def _points_cost(
         return law_at(fmpq(point[0], k), fmpq(point[1], k)).cost(query)
 
     counts = Cost(sum_of_costs(counting, points, _POINTS_ESTIMATED // 4).nanoseconds)
-    if not counts.within(VALUE_LIMIT):
+    if not counts.is_allowed(VALUE_LIMIT):
         return counts
     # A point's cost needs its count, so where counting is slow we look at fewer.
     most = max(1, min(_POINTS_ESTIMATED, _TIME_TO_ESTIMATE * len(points) // counts.nanoseconds))

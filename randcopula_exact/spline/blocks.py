@@ -150,17 +150,30 @@ def block_polynomial(pole: Pole) -> list[fmpz]:
 def _block(pole: Pole, coefficients: list[fmpz], direction: int, in_powers_of_w: bool) -> Block:
     exponent = pole.power - pole.degree
     scalar = pole.scalar() * (-1) ** (exponent % 2)
+    front = pole.tally.total - 1 if pole.density else fmpz(1)
+    return written_block(
+        pole, direction, scalar, exponent, coefficients, front if in_powers_of_w else None
+    )
+
+
+def written_block(
+    pole: Pole,
+    direction: int,
+    scalar: fmpq,
+    exponent: int,
+    coefficients: list[fmpz],
+    front: fmpz | None,
+) -> Block:
+    """With a `front`, as in Example 4.5: in powers of w, after front / q with the least q."""
     intercept, slope = -pole.tally.knots[pole.index], direction * pole.tally.scale
-    if in_powers_of_w:
-        # As in Example 4.5: 1 / q in front, or (n - 1) / q for a density, with the least q.
+    if front is not None:
         polynomial = fmpz_poly(coefficients)
         content = polynomial.content()
         polynomial = (polynomial // content)(fmpz_poly([intercept, slope]))
-        front = pole.tally.total - 1 if pole.density else fmpz(1)
         rest = scalar * content * polynomial.content() / front
         coefficients = (polynomial // polynomial.content() * rest.p).coeffs()
         scalar = fmpq(front, rest.q)
-    return Block(scalar, intercept, slope, exponent, coefficients, in_powers_of_w)
+    return Block(scalar, intercept, slope, exponent, coefficients, front is not None)
 
 
 def closed_form_cost(tally: Tally, function: Function) -> Cost:

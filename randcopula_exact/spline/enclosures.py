@@ -22,7 +22,14 @@ from flint import arb, fmpq, fmpz
 from ..counting.tally import Tally
 from ..exact.balls import precision, sign_of
 from ..exact.rounding import sign
-from ..support.limits import LIMB_BITS, SECOND, USUAL_LIMIT, Cost, elementary_function_time
+from ..support.limits import (
+    LIMB_BITS,
+    SECOND,
+    USUAL_LIMIT,
+    Cost,
+    elementary_function_time,
+    in_force,
+)
 from . import contour
 from .residues import (
     Function,
@@ -129,10 +136,10 @@ class _UpperTail:
     def cheapest(self, target: int) -> _Method:
         best, gaussian = self.by_residues(target), self.gaussian_line_cost(target)
         if self.force_contour:
-            best = _Method(Cost(USUAL_LIMIT.nanoseconds + 1), None)
+            best = _Method(Cost(in_force().nanoseconds + 1), None)
         if gaussian.nanoseconds >= best.cost.nanoseconds:
             return best
-        if not gaussian.within(USUAL_LIMIT):  # not even worth planning
+        if not gaussian.is_allowed():  # not even worth planning
             return _Method(gaussian, None)
         with precision(self.working_bits(0)):  # the digits play no part in choosing a line
             return self._best_line(target, best)
@@ -154,7 +161,7 @@ class _UpperTail:
             range(len(self.above)), self._running_costs(self.above, target)
         ):
             planning += self.planning_time()
-            spare = min(_time(best.cost), USUAL_LIMIT.nanoseconds) - _time(residues) - planning
+            spare = min(_time(best.cost), in_force().nanoseconds) - _time(residues) - planning
             if spare < 0 or (best.rule and (self.force_contour or spare < line_time)):
                 break
             index = integrand.first_positive + crossed
@@ -207,7 +214,7 @@ class _UpperTail:
         for residue in residues:
             cost = cost.then(residue.cost() + Cost(power_time))
             yield cost
-            if not cost.within(USUAL_LIMIT):
+            if not cost.is_allowed():
                 return
 
 

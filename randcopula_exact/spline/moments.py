@@ -7,7 +7,6 @@ from flint import fmpq
 
 from ..counting.factorials import factorial
 from ..counting.tally import Tally
-from ..support.errors import excerpt
 from ..support.limits import Cost, fraction_cost
 from . import series
 
@@ -17,7 +16,6 @@ def moment(tally: Tally, order: int) -> fmpq:
     >>> moment(Tally.of([(fmpq(0), 1), (fmpq(1), 1)]), 3)  # uniform on [0, 1]
     1/4
     """
-    moment_cost(tally, order).require(f"the moment of order {excerpt(order)}", "use a lower order")
     factors = [(-knot, -weight) for knot, weight in zip(tally.knots, tally.weights)]
     numerator = series.coefficient(factors, order) * factorial(order)
     return fmpq(numerator, tally.total.rising(order) * tally.scale**order)

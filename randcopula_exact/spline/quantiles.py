@@ -51,7 +51,9 @@ def compare_quantile(tally: Tally, q: fmpq, w: fmpq) -> int:
 
 
 def _is_quantile(tally: Tally, q: fmpq, w: fmpq) -> bool:
-    return exact_cost(tally, "cdf", w).within(VALUE_LIMIT) and compare_quantile(tally, q, w) == 0
+    return (
+        exact_cost(tally, "cdf", w).is_allowed(VALUE_LIMIT) and compare_quantile(tally, q, w) == 0
+    )
 
 
 def _lower_quantile(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> arb:

@@ -15,7 +15,7 @@ from ..counting.tally import Tally
 from ..exact.balls import precision, series_length
 from ..support.limits import Cost, fraction_cost
 from . import paths, residues
-from .curves import PathCurve
+from .path_curves import PathCurve
 from .places import Place
 from .residues import Function
 

@@ -217,7 +217,7 @@ def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
     # Rough but instant, so that a hopeless request is not even examined knot by knot.
     bits = int(tally.total) * max(r.gap.height_bits() for r in (residues[0], residues[-1]))
     reducing = fraction_cost(bits)
-    if not reducing.within(VALUE_LIMIT):
+    if not reducing.is_allowed(VALUE_LIMIT):
         return reducing
 
     def with_assembly(residue: Residue) -> Cost:

@@ -24,7 +24,7 @@ _MOST_STEPS = 200
 
 
 class Search:
-    """For 0 < q < 1 and a `PathCurve`. It looks at the lower tail of the law or of its mirror."""
+    """For 0 < q < 1 and a `SearchedCurve`. It looks at its lower tail, or at its mirror's."""
 
     def __init__(self, curve: Any, q: fmpq) -> None:
         self._original, self._given = curve, q

@@ -18,11 +18,12 @@ from ..counting.tally import Tally
 from ..exact.balls import precision, sign_of
 from ..exact.rounding import sign
 from ..support.limits import Cost, fraction_cost, multiplication_time
-from . import paths, term_blocks
-from .curves import PathCurve
+from . import paths
+from .path_curves import PathCurve
 from .places import Place
-from .residues import ASK_FOR_DIGITS, VALUE_LIMIT, Function
+from .residues import ASK_FOR_DIGITS, Function
 from .search import Search
+from .term_blocks import TermBlocks
 
 _ATOM_BITS = (64, 512)
 _PRODUCTS_A_POWER = 6  # calibration, for each bit of the exponent
@@ -34,6 +35,10 @@ class TermsSpline(PathCurve):
     terms: int
 
     _exponentials = 3
+
+    @property
+    def blocks(self) -> TermBlocks:
+        return TermBlocks(self.tally, self.terms)
 
     @property
     def variance(self) -> fmpq:
@@ -79,11 +84,10 @@ class TermsSpline(PathCurve):
         return Search(self, q).knot if known is None else known
 
     def exact_cost(self, function: Function, w: fmpq) -> Cost:
-        return term_blocks.value_cost(self.tally, self.terms, w)
+        return self.blocks.value_cost(w)
 
     def exact_value(self, function: Function, w: fmpq) -> fmpq:
-        self.exact_cost(function, w).require("this exact value", ASK_FOR_DIGITS, VALUE_LIMIT)
-        return term_blocks.exact_value(self.tally, self.terms, function, w)
+        return self.blocks.exact_value(function, w)
 
     def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
         if w != self.tally.values[0] or len(self.tally) == 1:

@@ -77,6 +77,22 @@ def terms_variates(tally: Tally, m: int, size: int, generator: np.random.Generat
     return _about_a_knot(tally, logarithms, size)
 
 
+def simplex_variates(
+    tally: Tally, knots_at_vertices: Callable[[int], Any], size: int, generator: np.random.Generator
+) -> list[Any]:
+    """Given a way to draw simplices: for each, a row with the number of each vertex's knot."""
+
+    def logarithms(count: int) -> Any:
+        knots, sums = knots_at_vertices(count), np.zeros((count, len(tally)))
+        np.add.at(
+            sums, (np.arange(count)[:, None], knots), generator.standard_exponential(knots.shape)
+        )
+        with np.errstate(divide="ignore"):
+            return np.log(sums)
+
+    return _about_a_knot(tally, logarithms, size)
+
+
 def log_gamma_variates(log_shapes: Any, generator: np.random.Generator) -> Any:
     """G(a) is G(a + 1) U^(1/a), which a double cannot hold where a is small."""
     clipped = np.clip(log_shapes, -_LARGEST_LOG_SHAPE, _LARGEST_LOG_SHAPE)

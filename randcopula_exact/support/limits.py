@@ -6,9 +6,11 @@ refused alike on every machine.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .errors import TooLargeError
 
@@ -48,20 +50,61 @@ class Cost:
     def within(self, limit: "Cost") -> bool:
         return self.nanoseconds <= limit.nanoseconds and self.size <= limit.size
 
+    def is_allowed(self, limit: "Cost | None" = None) -> bool:
+        """By that limit or the usual one, unless the caller has set their own."""
+        return self.within(in_force(limit))
+
     def require(self, what: str, instead: str, limit: "Cost | None" = None) -> None:
-        limit = limit or USUAL_LIMIT
+        limit = in_force(limit)
         if self.within(limit):
             return
-        if self.size > limit.size:
-            need, allowed = describe_size(self.size), describe_size(limit.size)
-        else:
-            need, allowed = describe_time(self.nanoseconds), describe_time(limit.nanoseconds)
+        excess = [
+            (describe(need), describe(allowed), flag)
+            for describe, need, allowed, flag in (
+                (describe_size, self.size, limit.size, "--max-memory"),
+                (describe_time, self.nanoseconds, limit.nanoseconds, "--max-seconds"),
+            )
+            if need > allowed
+        ]
+        needs, allowed, flags = map(" and ".join, zip(*excess))
         raise TooLargeError(
-            f"{what} is too large: it needs about {need} (the limit is {allowed}); {instead}"
+            f"{what} is too large: it needs about {needs} (the limit is {allowed}; raise it with "
+            f"{flags}, or rc.limits); {instead}"
         )
 
 
 USUAL_LIMIT = Cost(60 * SECOND, 400 * MEGABYTE)
+
+
+class Allowance(NamedTuple):
+    """A caller's own limits, which stand in for all of ours."""
+
+    nanoseconds: int | None = None
+    size: int | None = None
+
+
+_NONE = Allowance()
+_allowance: ContextVar[Allowance] = ContextVar("allowance", default=_NONE)
+
+
+def allowance() -> Allowance:
+    """To hand to a worker."""
+    return _allowance.get()
+
+
+@contextmanager
+def allowing(given: Allowance) -> Iterator[None]:
+    outer = _allowance.get()
+    token = _allowance.set(Allowance(*(new or old for new, old in zip(given, outer))))
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
+
+
+def in_force(limit: Cost | None = None) -> Cost:
+    limit, given = limit or USUAL_LIMIT, _allowance.get()
+    return Cost(given.nanoseconds or limit.nanoseconds, given.size or limit.size)
 
 
 def sum_of_costs(cost_of: Callable[[Item], Cost], items: Sequence[Item], most: int = 200) -> Cost:
@@ -126,6 +169,8 @@ def describe_size(size: int) -> str:
 
 def describe_time(nanoseconds: int) -> str:
     units = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "years": 31557600}
+    if nanoseconds < 2 * SECOND:
+        return f"{nanoseconds / SECOND:.2g} seconds"
     return _in_units(nanoseconds // SECOND, units)
 
 

@@ -118,6 +118,10 @@ def kinds(seed):
         rows = [[cells.randint(1, 99) for _ in range(k)] for _ in range(k)]
         return model(k, prior=rc.Weighted(rows))
 
+    def polytope(k, bits):
+        cells = random.Random(seed)
+        return rc.Z(k).linear([[cells.getrandbits(bits) for _ in range(k)] for _ in range(k)])
+
     def closed(law):
         return getattr(law, function)(w)
 
@@ -201,6 +205,12 @@ def kinds(seed):
         "cell weights, a point": (5, 60, lambda k: lambda: on_mesh(weighted, k)),
         "cell weights, rho": (5, 60, lambda k: lambda: weighted(k).measure("rho")),
         "cell weights, copulas": (5, 60, lambda k: lambda: weighted(k).sample(100)),
+        "Z, the mesh": (3, 7, lambda k: lambda: closed(on_mesh(rc.Z, k))),
+        "Z, long weights": (1, 10**4, lambda n: lambda: value(polytope(5, n))),
+        "Z, longer weights": (1, 10**5, lambda n: lambda: closed(polytope(4, n))),
+        "Z, moment": (3, 10**8, by(lambda: on_mesh(rc.Z, 4), rc.SplineMixture.moment)),
+        "Z, copulas": (2, 10**7, lambda n: lambda: rc.Z(5).sample(n)),
+        "Z, values": (9, 10**8, by(lambda: on_mesh(rc.Z, 5), rc.SplineMixture.rvs)),
         "values of Y": (9, 10**8, by(lambda: on_mesh(rc.Y, 30), rc.DirichletSpline.rvs)),
         "values of X": (9, 10**9, by(lambda: on_mesh(rc.X, 300), rc.FiniteLaw.rvs)),
         "values, written": (9, 10**8, lambda n: command(f"sample Y 30 1/2 1/2 --size {n}")),

@@ -28,10 +28,10 @@ def slowest(works, repeat_within=0.0001):
     return max(timed(work, repeat_within)[0] for work in works)
 
 
-def closed_forms(size):
+def closed_forms(size, model=rc.Y):
     points = product(range(1, size), range(1, size), ("cdf", "pdf"))
     return slowest(
-        lambda i=i, j=j, f=f: getattr(rc.Y(size).at(Fraction(i, size), Fraction(j, size)), f)(w)
+        lambda i=i, j=j, f=f: getattr(model(size).at(Fraction(i, size), Fraction(j, size)), f)(w)
         for i, j, f in points
     )
 
@@ -97,6 +97,14 @@ def once(work):
     return lambda: timed(work)[0]
 
 
+def raised(work):
+    def job():
+        with rc.limits(seconds=10**5, memory="20 GB"):
+            return timed(work, 0.001)[0]
+
+    return job
+
+
 JOBS = {
     "`randcopula cdf Y 4 1/2 1/2`, whole process": lambda: command("cdf Y 4 1/2 1/2"),
     "Slowest mesh Piecewise, k = 5": lambda: closed_forms(5),
@@ -141,6 +149,18 @@ JOBS = {
         lambda: cell_weights(16).at("1/2", "1/2").atoms()
     ),
     "One whole copula from Y(100, terms=10000)": once(lambda: rc.Y(100, terms=10000).sample(rng=0)),
+    "Z(4): slowest CDF of a measure, a point off the mesh, or random weights": lambda: slowest(
+        lambda f=f: f(rc.Zhat(4)).cdf(w)
+        for f in (
+            *(lambda Z, name=name: Z.measure(name) for name in ("rho", "footrule", "gamma")),
+            lambda Z: Z.at("0.37", "0.41"),
+            lambda Z: Z.linear(np.random.default_rng(0).random((4, 4))),
+        )
+    ),
+    "Z(5): slowest mesh Piecewise": lambda: closed_forms(5, rc.Z),
+    "Z(5): Piecewise off the mesh": once(lambda: rc.Zhat(5).at("0.37", "0.41").cdf(w)),
+    "Z(5): 1,000 copulas": lambda: timed(lambda: rc.Z(5).sample(1000, rng=0), 0.001)[0],
+    "Z(6): Piecewise": once(lambda: rc.Z(6).at("1/2", "1/2").cdf(w)),
     "Variance of Y(200)": once(lambda: centre(200).var()),
     "Atoms of X(2000)": once(lambda: rc.X(2000).at("1/2", "1/2").atoms()),
     "Formula of order 6 for Y": once(lambda: rc.Y(k).at(u, v).moment(6, central=True)),
@@ -155,6 +175,8 @@ JOBS = {
     "`randcopula figures`, whole process": lambda: command("figures figures"),
 }
 LONG_JOBS = {
+    "Z(6): Piecewise off the mesh": raised(lambda: rc.Zhat(6).at("0.37", "0.41").cdf(w)),
+    "Z(7): Piecewise": raised(lambda: rc.Z(7).at("3/7", "3/7").cdf(w)),
     "Exact cdf, k = 10": once(lambda: centre(10).cdf("0.2501")),
     "`tau_rho(20)`": once(lambda: rc.tau_rho(20).counts),
     "Law of rho, k = 22": once(lambda: rc.X(22).measure("rho")),

@@ -10,7 +10,7 @@ from ...exact.reading import Number, integer
 from ...rendering.notation import Label
 from ...rendering.results import Note, Report, Result, Value
 from ...support.errors import RandCopulaError
-from ...support.limits import USUAL_LIMIT, Cost
+from ...support.limits import Cost
 from ...support.randomness import Seed
 from ..queries import FUNCTIONS, Query, decimal
 
@@ -50,7 +50,9 @@ class Kernel(ABC):
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes": ...
 
     def standardised(self) -> "Kernel":
-        raise RandCopulaError("--standardised is for Y and Yhat, with numbers for k, u and v")
+        raise RandCopulaError(
+            "--standardised is for Y and Yhat, or Z and Zhat, with numbers for k, u and v"
+        )
 
     def answer(self, query: Query) -> sympy.Expr:
         if query.name in FUNCTIONS:
@@ -99,7 +101,7 @@ class Kernel(ABC):
         spent = Cost()
         for part in parts:
             try:
-                if (cost := self.cost(part)).within(USUAL_LIMIT):
+                if (cost := self.cost(part)).is_allowed():
                     total = spent.then(cost)
                     total.require("with the parts above, it", "ask for it by itself")
                     spent = total

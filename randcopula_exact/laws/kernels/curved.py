@@ -16,6 +16,7 @@ from ...rendering.lines import breaking_cost
 from ...spline.blocks import INSTEAD_OF_A_CLOSED_FORM
 from ...spline.curves import Curve
 from ...spline.residues import PIECEWISE_FUNCTIONS, Function
+from ...spline.variates import variate_cost
 from ...support.errors import RandCopulaError
 from ...support.limits import Cost
 from ..queries import Query
@@ -58,6 +59,9 @@ class CurvedKernel(TalliedKernel):
 
     def is_defined(self, query: Query) -> bool:
         return super().is_defined(query) and not (self._is_finite and query.name == "pdf")
+
+    def variate_cost(self) -> Cost:
+        return variate_cost(self.tally)
 
     @property
     def _is_finite(self) -> bool:

@@ -17,7 +17,7 @@ from ...rendering.notation import Label, W
 from ...rendering.results import Result, Table
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.residues import Function
-from ...support.errors import RandCopulaError, excerpt
+from ...support.errors import RandCopulaError
 from ...support.limits import Cost, decimal_time, fraction_cost, multiplication_time
 from ...support.randomness import Seed, choice_cost, weighted_choices
 from ..queries import Query, decimal
@@ -70,9 +70,6 @@ class FiniteKernel(TalliedKernel):
         return nearly(weight, slack(q), steps) / total
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
-        self._moment_cost(order).require(
-            f"the moment of order {excerpt(order)}", "use a lower order"
-        )
         return tally.moment(order)
 
     def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr:

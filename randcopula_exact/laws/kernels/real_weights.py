@@ -17,7 +17,7 @@ from ...rendering.results import Result
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.real_weights import RealSpline
 from ...spline.residues import Function
-from ...spline.variates import variate_cost, variates
+from ...spline.variates import variates
 from ...support.errors import RandCopulaError, excerpt
 from ...support.limits import Cost
 from ...support.randomness import Seed
@@ -54,16 +54,10 @@ class RealWeightsKernel(CurvedKernel):
         count = sample_size(size, self.variate_cost())
         return variates(self.tally, self.concentration, count, generator_from(rng))
 
-    def variate_cost(self) -> Cost:
-        return variate_cost(self.tally)
-
     def result(self, query: Query) -> Result:
         return self.integral(query.at) if query.name == "integral" else super().result(query)
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
-        self._moment_cost(order).require(
-            f"the moment of order {excerpt(order)}", "use a lower order"
-        )
         return self.curve.moment(tally, order)
 
     def _moment_cost(self, order: int) -> Cost:

@@ -13,7 +13,7 @@ from ...spline import moments
 from ...spline.blocks import ClosedForm, closed_form, closed_form_cost, repeated_blocks_cost
 from ...spline.integral import truncated_simplex_integral
 from ...spline.residues import Function, exact_cost, exact_value
-from ...spline.variates import variate_cost, variates
+from ...spline.variates import variates
 from ...spline.whole_weights import WholeSpline
 from ...support.limits import Cost
 from ...support.randomness import Seed
@@ -42,9 +42,6 @@ class SplineKernel(CurvedKernel):
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Float]:
         count = sample_size(size, self.variate_cost())
         return variates(self.tally, self.concentration, count, generator_from(rng))
-
-    def variate_cost(self) -> Cost:
-        return variate_cost(self.tally)
 
     def result(self, query: Query) -> Result:
         if query.name == "integral":

@@ -104,6 +104,9 @@ class TalliedKernel(Kernel):
         tally = self.tally
         if len(tally) == 1 and (central or tally.knots[0] == 0):
             return fmpq(int(order == 0))
+        self._moment_cost(order).require(
+            f"the moment of order {excerpt(order)}", "use a lower order"
+        )
         return self._raw_moment(tally.mapped(1, -tally.mean) if central else tally, order)
 
     def standardised_moment(self, order: int, name: str) -> sympy.Expr:

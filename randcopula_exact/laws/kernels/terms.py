@@ -14,12 +14,11 @@ from ...exact.reading import Number, digit_count, is_symbolic, rational_near
 from ...exact.rounding import correctly_rounded, sign
 from ...rendering.notation import Label, W
 from ...rendering.results import Result, Table
-from ...spline import term_blocks
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.residues import Function
 from ...spline.terms import TermsSpline
-from ...spline.variates import terms_variates, variate_cost
-from ...support.errors import RandCopulaError, excerpt
+from ...spline.variates import terms_variates
+from ...support.errors import RandCopulaError
 from ...support.limits import Cost
 from ...support.randomness import Seed
 from ..queries import Query, decimal
@@ -45,9 +44,6 @@ class TermsKernel(CurvedKernel):
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Expr]:
         count = sample_size(size, self.variate_cost())
         return terms_variates(self.tally, self.terms, count, generator_from(rng))
-
-    def variate_cost(self) -> Cost:
-        return variate_cost(self.tally)
 
     def result(self, query: Query) -> Result:
         if query.name == "integral":
@@ -84,9 +80,6 @@ class TermsKernel(CurvedKernel):
         )
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
-        self._moment_cost(order).require(
-            f"the moment of order {excerpt(order)}", "use a lower order"
-        )
         return self.curve.moment(tally, order)
 
     def _moment_cost(self, order: int) -> Cost:
@@ -106,10 +99,10 @@ class TermsKernel(CurvedKernel):
         )
         if self._is_finite:
             return step_function(self.tally, function)
-        return term_blocks.closed_form(self.tally, self.terms, function)
+        return self.curve.blocks.closed_form(function)
 
     def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:
-        return term_blocks.closed_form_cost(self.tally, self.terms, repeats and not self._is_finite)
+        return self.curve.blocks.closed_form_cost(repeats and not self._is_finite)
 
     def _function_cost(self, query: Query) -> Cost:
         is_exact_mass = query.name == "pmf" and query.digits is None

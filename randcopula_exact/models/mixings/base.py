@@ -19,6 +19,7 @@ from ...support.startup import np
 from ...symbolic.moments import Moments
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
+from ..statistics import Statistic
 
 _LARGEST_WRITTEN_OUT = 1000  # k, for k! in a formula
 
@@ -42,7 +43,7 @@ class Mixing(ABC):
         return sympy.factorial(k, evaluate=not k.is_Integer or k < _LARGEST_WRITTEN_OUT)
 
     @abstractmethod
-    def law(self, tally: Tally, k: int, label: Label) -> TalliedKernel:
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> TalliedKernel:
         """Of a linear statistic, from its tally under the prior."""
 
     @abstractmethod
@@ -59,6 +60,10 @@ class Mixing(ABC):
 
     @abstractmethod
     def sampling_cost(self, k: int, prior: Prior) -> Cost: ...
+
+    def sampler_cost(self, k: int, prior: Prior) -> Cost:
+        """Of what all draws share."""
+        return prior.sampler_cost(k)
 
     def cells(self, k: int) -> int:
         """How many cells of a random copula may hold mass."""

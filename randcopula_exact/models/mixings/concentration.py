@@ -30,6 +30,7 @@ from ...support.startup import np
 from ...symbolic.moments import Moments, of_dirichlet_mixture
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
+from ..statistics import Statistic
 from .base import Mixing
 from .drawing import mixture, mixture_cost
 
@@ -54,7 +55,8 @@ class Concentration(Mixing):
     def parameter(self, k: sympy.Expr) -> sympy.Expr:
         return super().parameter(k) if self.theta is None else self.theta
 
-    def law(self, tally: Tally, k: int, label: Label) -> TalliedKernel:
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> TalliedKernel:
+        k = statistic.k
         bits = factorial_bits(k) if self.theta is None else self._number(k).height_bits()
         rescaling_cost(tally, bits).require(
             f"the law's table of weights for k = {excerpt(k)}", "use a smaller k"

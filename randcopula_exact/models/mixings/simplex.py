@@ -22,6 +22,7 @@ from ...support.startup import np
 from ...symbolic.moments import Moments, of_dirichlet_mixture
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
+from ..statistics import Statistic
 from .base import Mixing
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ _MIXTURE, _WEIGHT, _CELL = Cost(100_000), Cost(50), Cost(2000, 200)
 
 @dataclass(frozen=True)
 class Simplex(Mixing):
-    def law(self, tally: Tally, k: int, label: Label) -> SplineKernel:
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> SplineKernel:
+        k = statistic.k
         rescaling_cost(tally, factorial_bits(k)).require(
             f"the law's table of weights for k = {excerpt(k)}",
             "use a smaller k, or a formula in a symbolic k for moments",

@@ -16,6 +16,7 @@ from ...support.startup import np
 from ...symbolic.moments import Moments
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
+from ..statistics import Statistic
 from .base import Mixing
 
 
@@ -24,7 +25,7 @@ class Single(Mixing):
     letter = "X"
     highest_orders = (20, 10)
 
-    def law(self, tally: Tally, k: int, label: Label) -> FiniteKernel:
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> FiniteKernel:
         return FiniteKernel(tally, label)
 
     def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:

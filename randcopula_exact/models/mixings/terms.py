@@ -18,6 +18,7 @@ from ...support.startup import np
 from ...symbolic.moments import Moments, of_independent_terms
 from ...symbolic.ratio import Ratio
 from ..priors.base import Prior
+from ..statistics import Statistic
 from .base import Mixing
 from .drawing import mixture, mixture_cost
 
@@ -38,7 +39,7 @@ class Terms(Mixing):
     def parameter(self, k: sympy.Expr) -> sympy.Expr:
         return self.m
 
-    def law(self, tally: Tally, k: int, label: Label) -> TermsKernel:
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> TermsKernel:
         return TermsKernel(tally.reduced(), label, self._count())
 
     def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:

@@ -1,0 +1,64 @@
+"""Reading a linear statistic: a combination of values, or a matrix of weights on the masses."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from ..copulas.inputs import square_table
+from ..counting.linear import Blocks
+from ..exact.printable import to_flint, to_sympy
+from ..exact.reading import Number, is_symbolic, pair, rational
+from ..rendering.notation import Label, at_point
+from ..support.errors import RandCopulaError, excerpt
+from ..support.limits import Cost
+
+_MOST_TERMS_SHOWN = 3
+_BLOCK_OF_A_TERM = Cost(2000)  # calibration
+
+Term = tuple[fmpq, sympy.Expr, sympy.Expr]  # a coefficient and a point
+
+
+def read_linear(
+    k: int, given: Any, read: Callable[[Number, str], sympy.Expr], model: Label
+) -> tuple[Blocks, Label]:
+    """`read` reads a coordinate as the model does."""
+    unnamed = Label.fill("L(@)", "L(@)", model)
+    if not isinstance(given, Mapping):
+        table = square_table(given, first=1)
+        if len(table) != k:
+            raise RandCopulaError(
+                f"the matrix has {len(table)} rows, but k = {excerpt(k)}; "
+                "give one weight for each cell"
+            )
+        return Blocks.of_cells(k, lambda p, q: table[p][q] / k), unnamed
+    if not given:
+        raise RandCopulaError("give at least one point and its coefficient, as in {(0.5, 0.5): 1}")
+    _blocks_cost(k, len(given)).require("this combination", "give it as a matrix, or fewer points")
+    terms: list[Term] = []
+    for point, coefficient in given.items():
+        u, v = map(read, pair(point, "each key, a point,"), "uv")
+        if is_symbolic(u) or is_symbolic(v):
+            raise RandCopulaError(
+                "a linear statistic needs numbers for its points; use cov for formulas"
+            )
+        terms.append((rational(coefficient, "a coefficient"), u, v))
+    rectangles = [(c, ((fmpq(0), to_flint(u)), (fmpq(0), to_flint(v)))) for c, u, v in terms]
+    label = _written_out(terms, model) if len(terms) <= _MOST_TERMS_SHOWN else unnamed
+    return Blocks.of_rectangles(k, rectangles), label
+
+
+def _written_out(terms: list[Term], model: Label) -> Label:
+    text = latex = ""
+    for coefficient, u, v in terms:
+        sign = (" - " if text else "-") if coefficient < 0 else " + " * bool(text)
+        value = at_point(model, u, v)
+        if abs(coefficient) != 1:
+            value = Label.fill("@*@", "@ @", Label.of(to_sympy(abs(coefficient))), value)
+        text, latex = text + sign + value.text, latex + sign + value.latex
+    return Label(f"({text})", f"({latex})")  # it may be raised to a power
+
+
+def _blocks_cost(k: int, points: int) -> Cost:
+    return _BLOCK_OF_A_TERM * (points * min(k, 2 * points + 1) ** 2)

@@ -1,0 +1,72 @@
+"""Z: the uniform law on the bistochastic matrices.
+
+It mixes the permutations at the vertices of a random simplex of the polytope. They are not
+independent, so a law needs the statistic itself, and its tally gives only the knots and the mean.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ...copulas.masses import Masses
+from ...counting.polytope.cones import Cones
+from ...counting.polytope.faces import draw_cost, numbering_cost, simplices
+from ...counting.tally import Tally
+from ...laws.kernels.polytope import PolytopeKernel, covariance_share
+from ...rendering.notation import Label
+from ...spline.polytope import Count
+from ...support.errors import RandCopulaError
+from ...support.limits import Cost
+from ...support.startup import np
+from ...symbolic.moments import Moments, Powers, of_dirichlet_mixture
+from ...symbolic.ratio import Ratio
+from ..priors.base import Prior
+from ..statistics import Statistic
+from .base import Mixing
+from .drawing import mixture, mixture_cost
+
+LARGEST_POLYTOPE = 7
+
+_VERTEX = Cost(25_000)  # calibration, of a draw by itself
+
+
+@dataclass(frozen=True)
+class Polytope(Mixing):
+    letter = "Z"
+
+    def law(self, tally: Tally, statistic: Statistic, label: Label) -> PolytopeKernel:
+        return PolytopeKernel(tally, label, Count(Cones(statistic.blocks(), tally)))
+
+    def moments(self, of_permutation: Moments, x: Mapping[str, Ratio]) -> Moments:
+        """Up to order 2 they are those of a Dirichlet mixture with the same covariance."""
+
+        def moment(powers: Powers) -> Ratio:
+            if sum(powers) > 2:
+                raise RandCopulaError(
+                    "in u and v, Z has formulas up to order 2; give numbers for them"
+                )
+            if sum(powers) < 2:
+                return of_permutation(powers)
+            concentration = x["k"].lift(
+                1 / covariance_share(int(x["k"].top.leading_coefficient())) - 1
+            )
+            return of_dirichlet_mixture(of_permutation, concentration)(powers)
+
+        return moment
+
+    def covariance_share(self, k: int) -> fmpq:
+        return covariance_share(k)
+
+    def masses(self, k: int, prior: Prior, generator: np.random.Generator) -> Masses:
+        (vertices,) = simplices(k).draw(1, generator)
+        return mixture(vertices, generator.standard_exponential(len(vertices)))
+
+    def sampling_cost(self, k: int, prior: Prior) -> Cost:
+        vertices = (k - 1) ** 2 + 1
+        return _VERTEX * vertices + draw_cost(k) + mixture_cost(k, vertices)
+
+    def sampler_cost(self, k: int, prior: Prior) -> Cost:
+        return numbering_cost(k)
