@@ -27,6 +27,7 @@ with collector_paused():
     from .models.model import Model, X, Xhat, Y, Yhat, Z, Zhat
     from .models.parameters import Mallows, Weighted
     from .models.symbolic_law import SymbolicLaw
+    from .models.unevaluated import ResidueSum
     from .stored import keep_old_names
     from .support.errors import RandCopulaError, TooLargeError
 
@@ -47,6 +48,7 @@ __all__ = [
     "Outcome",
     "RandCopulaError",
     "Region",
+    "ResidueSum",
     "SplineMixture",
     "StandardisedLaw",
     "SymbolicLaw",

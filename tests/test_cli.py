@@ -52,7 +52,7 @@ def test_single_values(run, command, expected):
         ("cdf Y 1 1/2 1/2", "at least 2"),
         ("cdf Y 4.5 1/2 1/2", "integer"),
         ("cdf Y -4 1/2 1/2", "at least 2"),
-        ("cdf Q 4 1/2 1/2", "X, Y, Xhat, Yhat"),
+        ("cdf Q 4 1/2 1/2", "X, Y, Z, Xhat, Yhat, Zhat"),
         ("cdf Y 4 -1/2 1/2", "outside"),
         ("cdf Y 4 nan 1/2", "finite"),
         ("cdf Y 4 1/0 1/2", "zero denominator"),

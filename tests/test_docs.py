@@ -70,6 +70,7 @@ PRINTED = {
     "analyse_data": "762007/239500800",
     "atlas": "72352 w^{3}",
     "concordance_12": "permutations = 479001600",
+    "convergence": "X, rho: excess kurtosis ~ -114/(25*k)",
     "example_4_5": "by integration: 1/4 1/1200",
     "new_formula": "it holds for every k >= 3\nproved",
     "normal_limit": " 2  -0.0526696",  # 1/2 + 1/sqrt(12) - Phi(1)

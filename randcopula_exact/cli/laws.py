@@ -12,6 +12,7 @@ import typer
 
 from ..laws.queries import Query
 from ..models.tables import mesh_table
+from ..spline.residues import PIECEWISE_FUNCTIONS
 from ..support.errors import RandCopulaError
 from . import options as o
 from .terminal import Output
@@ -27,6 +28,7 @@ _HELP = {
         "Y 4 1/2 1/2 --format latex",
         "Yhat 5 0.3 0.4 --at 1/10",
         "Y 12 1/2 1/2 --at 0.250003 --digits 30",
+        "Y k u v --format latex",
     ),
     "sf": ("The probability of exceeding w.", "Y 4 1/2 1/2", "Y 20 1/2 1/2 --at 0.3 --digits 10"),
     "pdf": (
@@ -53,8 +55,26 @@ def _law_command(name: str) -> Callable[..., None]:
         at: o.At = None,
         digits: o.Digits = None,
         standardised: o.Standardised = False,
+        residues: Annotated[
+            bool,
+            typer.Option(
+                "--residues", help="As one sum of residues.", hidden=name not in PIECEWISE_FUNCTIONS
+            ),
+        ] = False,
         out: Output,
     ) -> None:
+        if residues:
+            if (
+                statistic != o.Statistic(statistic.u, statistic.v)
+                or statistic.v is None
+                or digits
+                or standardised
+            ):
+                raise RandCopulaError("--residues takes a point U V, and of the options only --at")
+            recipe, w = model.recipe(), o.number_or_letter(at or "w")
+            u, v = (o.coordinate(recipe, str(x)) for x in (statistic.u, statistic.v))
+            out.write(lambda: recipe.residues(u, v, name, w))
+            return
         point = None if at is None or at == "w" else at
         quantity = "summary" if name == "law" else name
         query = Query.read(quantity, point, digits=digits, format=out.style.format)
@@ -85,6 +105,7 @@ def moment(
     Examples:
       randcopula moment Y 200 1/2 1/2 --order 2 --central
       randcopula moment Y k u v --order 4 --central --format latex
+      randcopula moment X k --measure rho --order 4 --central --format latex
     """
     query = Query.read("cumulant" if cumulant else "moment", None, order, central, digits)
     out.write(lambda: statistic.law(model.recipe()).result(query))
@@ -93,19 +114,27 @@ def moment(
 def cov(
     *,
     model: o.Model,
-    points: Annotated[tuple[str, str, str, str], typer.Argument(metavar="U V U2 V2")],
+    what: Annotated[list[str], typer.Argument(metavar="U V U2 V2, or two measures")],
+    extension: o.Extension = "checkerboard",
     digits: o.Digits = None,
     out: Output,
 ) -> None:
-    """The covariance of the values at two points.
+    """The covariance of the values at two points, or of two measures.
 
     \b
     Examples:
       randcopula cov Yhat 5 0.3 0.4 1/2 0.9
       randcopula cov X k u v u2 v2
+      randcopula cov Y k tau rho --extension M
     """
-    u, v, u2, v2 = map(o.number_or_letter, points)
-    out.write(lambda: model.recipe().covariance((u, v), (u2, v2), digits))
+    if len(what) not in (2, 4):
+        raise RandCopulaError(
+            "give two points, as in 1/2 1/2 1/4 1, or two measures, as in tau rho"
+        )
+    recipe = model.recipe()
+    x = what if len(what) == 2 else [o.coordinate(recipe, text) for text in what]
+    first, second = x if len(x) == 2 else ((x[0], x[1]), (x[2], x[3]))
+    out.write(lambda: recipe.covariance(first, second, digits, extension))
 
 
 def table(

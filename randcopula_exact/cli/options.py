@@ -18,7 +18,7 @@ from ..support.errors import RandCopulaError
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="X, Y, Z, Xhat, Yhat or Zhat.")]
 Size = Annotated[str, typer.Argument(metavar="K", help="An integer from 2 up, or the letter k.")]
-U = Annotated[str | None, typer.Argument(metavar="U", help="Such as 1/2 or 0.3, or the letter u.")]
+U = Annotated[str | None, typer.Argument(metavar="U", help="Such as 1/2, 0.3, u or 1/k.")]
 V = Annotated[str | None, typer.Argument(metavar="V", help="Likewise, or the letter v.")]
 At = Annotated[str | None, typer.Option(metavar="W", help="The value here, not the closed form.")]
 Digits = Annotated[str | None, typer.Option(metavar="N", help="Give N proved decimal digits.")]
@@ -26,7 +26,7 @@ Order = Annotated[str | None, typer.Option(metavar="R", help="The moment's order
 Central = Annotated[bool, typer.Option("--central", help="Take the moment about the mean.")]
 Measure = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="In place of U V: tau, rho, footrule, gamma or beta."),
+    typer.Option(metavar="NAME", help="In place of U V: tau, rho, footrule, gamma, beta or xi."),
 ]
 Extension = Annotated[str, typer.Option(metavar="NAME", help="checkerboard, M or W.")]
 Corner = Annotated[
@@ -38,10 +38,15 @@ Standardised = Annotated[
 ]
 Column = Annotated[str | None, typer.Option(metavar="COL", help="A column's name or number.")]
 
-_LETTERS = ("k", "u", "v", "u2", "v2", "w")
+_LETTERS = ("k", "u", "v", "u0", "v0", "u2", "v2", "w")
+_OVER_K = re.compile(r"(\d{1,6})/k|\(k-(\d{1,6})\)/k|1-(\d{1,6})/k")
 
 
 def number_or_letter(text: str) -> Any:
+    """Also 1/k, (k-1)/k or 1-1/k."""
+    if over := _OVER_K.fullmatch(text.replace(" ", "").lower()):
+        share = int(over[over.lastindex or 0]) / sympy.Symbol("k")
+        return share if over[1] else 1 - share
     return sympy.Symbol(text.lower()) if text.lower() in _LETTERS else text.strip()
 
 
@@ -96,6 +101,11 @@ def _parameter(text: str | None, letter: str) -> Any:
     return sympy.Symbol(letter) if is_letter else text and text.strip()
 
 
+def coordinate(model: Recipe, text: str) -> Any:
+    value = number_or_letter(text)
+    return value if isinstance(value, str) else value.subs("k", model.size.expression)
+
+
 @dataclass(frozen=True)
 class Statistic:
     u: U = None
@@ -105,7 +115,7 @@ class Statistic:
     extension: Extension = "checkerboard"
 
     def law(self, model: Recipe, standardised: bool = False) -> Kernel:
-        point = [number_or_letter(text) for text in (self.u, self.v) if text is not None]
+        point = [coordinate(model, text) for text in (self.u, self.v) if text is not None]
         if len(point) != (2 if self.measure is None else 0) or (self.measure and self.corner):
             raise RandCopulaError("give a point U V, such as 1/2 1/2, or else --measure NAME")
         if self.measure is not None:
@@ -113,7 +123,7 @@ class Statistic:
         elif self.extension != "checkerboard":
             raise RandCopulaError("--extension goes with --measure; values at points are bilinear")
         elif self.corner is not None:
-            law = model.volume(*zip(self.corner, point))
+            law = model.volume(*zip((coordinate(model, x) for x in self.corner), point))
         else:
             law = model.at(*point)
         return law.standardised() if standardised else law

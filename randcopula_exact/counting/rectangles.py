@@ -13,7 +13,14 @@ from flint import fmpq, fmpz
 
 from ..exact.mesh import split_at_mesh
 from ..support.errors import excerpt
-from ..support.limits import LIMB_BITS, Cost, binomial_bits, in_bytes, multiplication_time
+from ..support.limits import (
+    LIMB_BITS,
+    Cost,
+    binomial_bits,
+    fraction_cost,
+    in_bytes,
+    multiplication_time,
+)
 from .factorials import binomial
 from .levels import level_range
 from .linear import Interval
@@ -25,6 +32,7 @@ _MOST_CUT_LINES = 4
 _ENTRY = Cost(8000, 125)
 _PRODUCTS_A_WEIGHT, _PRODUCTS_A_VALUE = 20, 50
 _COPIES_OF_A_VALUE = 4
+_GCDS_A_CHANCE = 3
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ def rectangle_tally(k: int, u_range: Interval, v_range: Interval) -> Tally:
     placements = list(_placements(*_lines(k, u_range, v_range)))
     rectangle_cost(k, u_range, v_range).require(
         f"the law's table of values for k = {excerpt(k)}",
-        "use a smaller k, or a formula in a symbolic k for moments",
+        "use a smaller k, or ask for moments or for one probability",
     )
     # The factor j! (k-j)! is nearly the same in every placement: keep only what differs.
     inside = min(left.inside for *_, left in placements)
@@ -105,6 +113,41 @@ def rectangle_tally(k: int, u_range: Interval, v_range: Interval) -> Tally:
         counts = _hypergeometric_counts(left.inside + left.outside, rows_left.inside, left.inside)
         entries += [((l + mass) / k, ways * orders * count) for l, count in counts]
     return Tally.of(entries)
+
+
+def rectangle_support(k: int, u_range: Interval, v_range: Interval) -> tuple[fmpq, fmpq]:
+    ends = [
+        (level_range(rows.inside + rows.outside, rows.inside, columns.inside)[end] + mass) / k
+        for _, mass, rows, columns in _placements(*_lines(k, u_range, v_range))
+        for end in (0, -1)
+    ]
+    return min(ends), max(ends)
+
+
+def rectangle_chance(k: int, u_range: Interval, v_range: Interval, w: fmpq) -> fmpq:
+    """Of one value, without the table of them all."""
+    terms = [
+        (ways, rows.inside + rows.outside, rows.inside, columns.inside, int(l.p))
+        for ways, mass, rows, columns in _placements(*_lines(k, u_range, v_range))
+        if (l := k * w - mass).q == 1
+    ]
+    terms = [term for term in terms if term[4] in level_range(*term[1:4])]
+    bits = [binomial_bits(size, j) for _, size, _, j, _ in terms]
+    sum((fraction_cost(n).repeated(_GCDS_A_CHANCE) for n in bits), Cost()).require(
+        f"this probability for k = {excerpt(k)}", "use a smaller k, or a formula in a symbolic k"
+    )
+    chances = (
+        fmpq(ways * binomial(i, l) * binomial(size - i, j - l), binomial(size, j))
+        / fmpz(size + 1).rising(k - size)
+        for ways, size, i, j, l in terms
+    )
+    return sum(chances, fmpq(0))
+
+
+def rectangle_values(k: int, u_range: Interval, v_range: Interval, near: fmpq) -> list[fmpq]:
+    """Ascending. They include the values next to `near`."""
+    masses = {mass for _, mass, _, _ in _placements(*_lines(k, u_range, v_range))}
+    return sorted({((k * near - m).floor() + m + step) / k for m in masses for step in (0, 1)})
 
 
 def _lines(k: int, u_range: Interval, v_range: Interval) -> tuple[_Lines, _Lines]:

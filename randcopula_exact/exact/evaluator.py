@@ -15,6 +15,7 @@ import sympy
 from flint import arb, fmpq, fmpq_poly, fmpz
 from mpmath import libmp
 
+from ..support.limits import Cost
 from .balls import binary_size, precision
 from .internals import Binary, bits_of
 
@@ -36,6 +37,7 @@ _FEWEST_TERMS = 4  # of a polynomial that is worth handing to FLINT whole
 _NEARLY_WHOLE = fmpq(1, 2**44)  # relative; k*u - t is whole, but seldom so in doubles
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
+_TERM = Cost(1_000_000)  # calibration
 _IN_ARB = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erf")
 
 
@@ -50,6 +52,7 @@ class Evaluator:
         self._size = 0  # in bits, of the longest term: no more than this can cancel
         self._bits = _FIRST_BITS  # what the last point needed: the next is often near it
         self._nodes: dict[int, tuple[sympy.Basic, _Node]] = {}
+        self._indices: dict[sympy.Symbol, fmpq] = {}  # of the sums that are being added up
         self._root = self._compiled(expression)
 
     @property
@@ -102,6 +105,10 @@ class Evaluator:
         ):
             return self._cases(expression.args)
         self.is_rational &= bool(expression.is_Symbol)
+        if is_finite_sum(expression):
+            return self._series(expression.function, *expression.limits[0])
+        if expression.is_Symbol and expression in self._indices:
+            return lambda _: self._indices[expression]
         name = type(expression).__name__
         if type(expression) is getattr(sympy, name, None) and name in _FUNCTIONS:
             return self._applied(_FUNCTIONS[name], expression.args)
@@ -154,6 +161,22 @@ class Evaluator:
         nodes += map(self._compiled, others)
         return lambda at: reduce(operator.add, [node(at) for node in nodes])
 
+    def _series(self, term: sympy.Expr, letter: sympy.Symbol, first: Any, last: Any) -> _Node:
+        index = sympy.Dummy()
+        self._indices[index] = fmpq(0)
+        node, stop = self._compiled(term.xreplace({letter: index})), self._compiled(last)
+
+        def series(at: _Point) -> Value:
+            total, end = fmpq(0), stop(at)
+            if not isinstance(end, fmpq):
+                return arb.nan()
+            for n in terms_of(first, end.p):
+                self._indices[index] = fmpq(n)
+                total = node(at) + total
+            return total
+
+        return series
+
     def _polynomial(self, base: sympy.Expr, terms: list[tuple[int, sympy.Rational]]) -> _Node:
         lowest = min(degree for degree, _ in terms)
         variable, front = self._compiled(base), self._power(base, lowest)
@@ -191,6 +214,20 @@ class Evaluator:
             self._has_only_ends = False
         (left, right), holds = map(self._compiled, condition.args), _RELATIONS[condition.rel_op]
         return lambda at: bool(holds(_centre(left(at)), _centre(right(at))))
+
+
+def is_finite_sum(expression: Any) -> bool:
+    """From 0 to a whole number. If that is negative, we take it to be empty."""
+    if not isinstance(expression, sympy.Sum) or len(expression.limits) != 1:
+        return False
+    _, first, last = expression.limits[0]
+    return bool(first == 0 and (last.is_Integer or isinstance(last, sympy.floor)))
+
+
+def terms_of(first: Any, last: Any) -> range:
+    count = max(0, int(last) + 1 - int(first))
+    (_TERM + Cost(count**2 // 10)).repeated(count).require("this sum", "ask the law for its cdf")
+    return range(int(first), int(first) + count)
 
 
 def _is_comparison(condition: Any) -> bool:
@@ -248,6 +285,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "Min": lambda *xs: min(xs, key=_centre),
     "Max": lambda *xs: max(xs, key=_centre),
     "factorial": _factorial,
+    "binomial": lambda n, m: _factorial(n) / _factorial(m) / _factorial(n - m),
     "floor": _floor,
     "Mod": lambda x, m: m * (_whole(x / m) - _floor(x / m)),
     "KroneckerDelta": lambda x, y, *_: fmpq(int(_whole(x) == _whole(y))),

@@ -13,6 +13,7 @@ from mpmath import libmp
 from sympy.printing.pycode import SymPyPrinter
 
 from . import floating, internals
+from .evaluator import is_finite_sum, terms_of
 from .long_sums import derivative, has_a_long_sum, renamed
 from .reading import rational
 
@@ -70,6 +71,8 @@ class Guarded:
         return self.kept(super()._eval_derivative(x))  # type: ignore[misc]
 
     def doit(self, **hints: Any) -> Any:
+        if isinstance(self, sympy.Sum) and is_finite_sum(self):
+            return self.kept(_term_by_term(self))
         bits = _precision_of([self.plain]) if isinstance(self, sympy.Integral) else 0
         result = self.kept((without_floats(self.plain) if bits else self.plain).doit(**hints))
         return internals.in_floats(result, bits) if bits and result.is_number else result
@@ -148,6 +151,16 @@ class Guarded:
         )
 
     _scipycode, _lambdacode, _cmathcode = _numpycode, _pythoncode, _pythoncode
+
+
+def _term_by_term(total: sympy.Sum) -> sympy.Expr:
+    """SymPy's search for a closed form would not end."""
+    ((letter, first, last),) = total.limits
+    if not last.is_Integer:
+        return total
+    return sympy.Add(
+        *(total.function.xreplace({letter: sympy.Integer(n)}).doit() for n in terms_of(first, last))
+    )
 
 
 def _precision_of(expressions: Iterable[sympy.Basic]) -> int:

@@ -31,8 +31,12 @@ def on_mesh(k: int, value: Number, name: str, instead: str) -> fmpq:
 def interval(k: int, ends: object, name: str) -> tuple[fmpq, fmpq]:
     start, stop = (in_unit_interval(end, name, k) for end in pair(ends, f"the range of {name}"))
     if start > stop:
-        raise RandCopulaError(
-            f"the range of {name} runs from {excerpt(start)} down to {excerpt(stop)}; "
-            "give its lower end first"
-        )
+        raise falling_range(name, start, stop)
     return start, stop
+
+
+def falling_range(name: str, start: object, stop: object) -> RandCopulaError:
+    return RandCopulaError(
+        f"the range of {name} runs from {excerpt(start)} down to {excerpt(stop)}; "
+        "give its lower end first"
+    )

@@ -201,7 +201,7 @@ _OF_EXPRESSIONS = f"""{_ARITHMETIC} _eval_derivative_n_times expand
 _NUMBERS = {x: _keeping_twins(_LongNumber, x, _OF_NUMBERS) for x in (sympy.Integer, sympy.Rational)}
 _EXPRESSIONS = {
     plain: _keeping_twins(_Expression, plain, _OF_EXPRESSIONS)
-    for plain in (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.Integral)
+    for plain in (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.Integral, sympy.Sum)
 }
 
 
@@ -250,7 +250,7 @@ def _is_long(expression: sympy.Expr) -> bool:
 
 def _may_fail_in_floats(expression: sympy.Expr) -> bool:
     return any(
-        isinstance(node, sympy.Piecewise | sympy.KroneckerDelta)
+        isinstance(node, sympy.Piecewise | sympy.KroneckerDelta | sympy.Sum)
         or (node.is_Pow and node.exp.is_Integer and node.exp.p > _HIGHEST_SAFE_POWER)
         for node in sympy.preorder_traversal(expression)
     )

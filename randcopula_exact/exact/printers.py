@@ -43,6 +43,50 @@ def _integer_source(number: fmpz | int) -> str:
     return hex(int(number)) if number.bit_length() > _LONGEST_LITERAL else str(fmpz(number))
 
 
+class Spelled:
+    """A SymPy function of ours that is shown as the formula that it stands for."""
+
+    def spelled(self, language: str, write: Callable[[Any], str]) -> str | None:
+        """In "latex", "text", "mathematica" or "source". None is its name and arguments."""
+        raise NotImplementedError
+
+    def legend(self) -> str:
+        """In LaTeX, what its notation means."""
+        return ""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = Latex().doprint(self)
+        return str(text if exp is None else rf"\left({text}\right)^{{{exp}}}")
+
+    def _mcode(self, printer: Any) -> str:
+        return str(Mathematica().doprint(self))
+
+
+class Spelling:
+    """Before a SymPy printer among the bases."""
+
+    _language: str
+
+    def _print(self, expression: Any, **options: Any) -> str:
+        if isinstance(expression, Spelled) and (
+            text := expression.spelled(self._language, self._print)
+        ):
+            return rf"\left({text}\right)^{{{options['exp']}}}" if options.get("exp") else text
+        return super()._print(expression, **options)  # type: ignore[misc, no-any-return]
+
+    def _as_ordered_terms(self, total: Any, order: str | None = None) -> list[Any]:
+        """For a reader, k - i - 1 and not -i + k - 1."""
+        terms: list[Any] = super()._as_ordered_terms(total, order)  # type: ignore[misc]
+        is_linear = all(power.exp == -1 for power in total.atoms(sympy.Pow))
+        if self._language in ("text", "latex") and is_linear:
+            return sorted(terms, key=_is_negative) if _is_negative(terms[0]) else terms
+        return terms
+
+
+def _is_negative(term: Any) -> bool:
+    return bool(term.could_extract_minus_sign())
+
+
 class _LongSums:
     """Before a SymPy printer among the bases. It writes what that would, far sooner."""
 
@@ -70,7 +114,8 @@ class Text(_LongSums, StrPrinter):  # type: ignore[misc]
     _print_Float = staticmethod(float_text)
 
 
-class Source(Text):
+class Source(Spelling, Text):
+    _language = "source"
     _print_Rational = _print_Integer = staticmethod(fraction_source)
     _print_Float = staticmethod(float_source)
 
@@ -88,7 +133,8 @@ class Constructor(ReprPrinter):  # type: ignore[misc]
         return f"Integer({_integer_source(number.p)})"
 
 
-class Latex(_LongSums, LatexPrinter):  # type: ignore[misc]
+class Latex(Spelling, _LongSums, LatexPrinter):  # type: ignore[misc]
+    _language = "latex"
     _times = " "
     printmethod = None
     _print_Rational = staticmethod(fraction_latex)
@@ -97,6 +143,14 @@ class Latex(_LongSums, LatexPrinter):  # type: ignore[misc]
     def _print_Mul(self, expression: Any) -> str:
         return re.sub(r"(?<=\w) (\w!)", r" \\, \1", super()._print_Mul(expression))  # not kk!
 
+    def _print_beta(self, beta: Any, exp: str | None = None) -> str:
+        """SymPy's writes the arguments as plain text."""
+        text = rf"\operatorname{{B}}\left({', '.join(map(self._print, beta.args))}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
+        return r"\ell" if symbol.name == "l" else str(super()._print_Symbol(symbol, style))
+
     def _print_Basic(self, expression: Any) -> str:
         """Constants such as oo and pi print through the hook that we have turned off."""
         return str(
@@ -104,7 +158,8 @@ class Latex(_LongSums, LatexPrinter):  # type: ignore[misc]
         )
 
 
-class Mathematica(MCodePrinter):  # type: ignore[misc]
+class Mathematica(Spelling, MCodePrinter):  # type: ignore[misc]
+    _language = "mathematica"
     printmethod = None
     _print_Rational = _print_Integer = staticmethod(fraction_text)
     _print_Float = staticmethod(float_mathematica)
@@ -115,6 +170,12 @@ class Mathematica(MCodePrinter):  # type: ignore[misc]
 
     def _print_floor(self, expression: Any) -> str:
         return f"Floor[{self._print(expression.args[0])}]"
+
+    def _print_Sum(self, expression: Any) -> str:
+        return f"Sum[{', '.join(map(self._print, expression.args))}]"
+
+    def _print_binomial(self, expression: Any) -> str:
+        return f"Binomial[{', '.join(map(self._print, expression.args))}]"
 
     def _print_BooleanTrue(self, _: Any) -> str:
         return "True"

@@ -8,9 +8,9 @@ from flint import fmpq
 
 from ..exact.reading import Number
 from ..rendering.notation import Label
+from .kernels.base import Kernel
 from .kernels.real_weights import RealWeightsKernel, spline_kernel
 from .kernels.spline import SplineKernel
-from .kernels.standardised import StandardisedKernel
 from .law import Law
 from .tallied import read_weights
 
@@ -24,10 +24,8 @@ class DirichletSpline(Law):
     Piecewise((0, w < 0), (w**2, w < 1), (1, True))
     """
 
-    _kernel: SplineKernel | RealWeightsKernel
-
-    def __init__(self, weights: Mapping[Any, Number] | SplineKernel | RealWeightsKernel) -> None:
-        if not isinstance(weights, SplineKernel | RealWeightsKernel):
+    def __init__(self, weights: Mapping[Any, Number] | Kernel) -> None:
+        if not isinstance(weights, Kernel):
             weights = spline_kernel(*read_weights(weights), Label("Y", "Y"))
         self._kernel = weights
 
@@ -44,10 +42,14 @@ class DirichletSpline(Law):
         return StandardisedLaw(self._kernel.standardised())
 
     def __getstate__(self) -> dict[str, Any]:
-        kernel = self._kernel
+        if not isinstance(kernel := self._kernel, SplineKernel | RealWeightsKernel):
+            return vars(self)
         return {"_tally": kernel.tally, "_label": kernel.label, "_total": kernel.concentration}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_kernel" in state:
+            self._kernel = state["_kernel"]
+            return
         tally = state["_tally"]
         self._kernel = spline_kernel(tally, state.get("_total", fmpq(tally.total)), state["_label"])
 
@@ -60,7 +62,7 @@ class StandardisedLaw(Law):
     1.959963985
     """
 
-    def __init__(self, kernel: StandardisedKernel) -> None:
+    def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
     def cdf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr:

@@ -7,6 +7,7 @@ import sympy
 
 from ..exact.reading import Number
 from ..rendering.notation import Label
+from .kernels.base import Kernel
 from .kernels.finite import FiniteKernel
 from .law import Law
 from .tallied import read_tally
@@ -19,10 +20,8 @@ class FiniteLaw(Law):
     {0: 1/6, 1/4: 2/3, 1/2: 1/6}
     """
 
-    _kernel: FiniteKernel
-
-    def __init__(self, weights: Mapping[Any, Number] | FiniteKernel) -> None:
-        if not isinstance(weights, FiniteKernel):
+    def __init__(self, weights: Mapping[Any, Number] | Kernel) -> None:
+        if not isinstance(weights, Kernel):
             weights = FiniteKernel(read_tally(weights), Label("X", "X"))
         self._kernel = weights
 
@@ -31,7 +30,9 @@ class FiniteLaw(Law):
         return self._kernel.atoms()
 
     def __getstate__(self) -> dict[str, Any]:
+        if not isinstance(self._kernel, FiniteKernel):
+            return vars(self)
         return {"_tally": self._kernel.tally, "_label": self._kernel.label}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._kernel = FiniteKernel(state["_tally"], state["_label"])
+        self._kernel = state.get("_kernel") or FiniteKernel(state["_tally"], state["_label"])

@@ -165,7 +165,7 @@ class Law:
         return type(other) is type(self) and vars(other) == vars(self)
 
     def __hash__(self) -> int:
-        return hash(self._kernel)
+        return hash(self._kernel.fingerprint)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self._kernel.describe()}>"

@@ -1,13 +1,9 @@
 """The law of a linear statistic of a few random permutations mixed, or of Z."""
 
-from dataclasses import fields
-from typing import Any
-
 import sympy
 
 from .dirichlet import StandardisedLaw
-from .kernels.polytope import PolytopeKernel
-from .kernels.terms import TermsKernel
+from .kernels.base import Kernel
 from .law import Law
 
 
@@ -22,9 +18,7 @@ class SplineMixture(Law):
     ({0: 1/36, 1/4: 4/9, 1/2: 1/36}, 41/180)
     """
 
-    _kernel: TermsKernel | PolytopeKernel
-
-    def __init__(self, kernel: TermsKernel | PolytopeKernel) -> None:
+    def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
     def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
@@ -34,10 +28,3 @@ class SplineMixture(Law):
     def standardised(self) -> StandardisedLaw:
         """The law of (Y - mean) / std."""
         return StandardisedLaw(self._kernel.standardised())
-
-    def __getstate__(self) -> dict[str, Any]:
-        kernel = self._kernel
-        return {part.name: getattr(kernel, part.name) for part in fields(kernel)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._kernel = (TermsKernel if "terms" in state else PolytopeKernel)(**state)

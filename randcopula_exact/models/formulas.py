@@ -1,27 +1,24 @@
-"""The kernel of a law whose k, u or v is a symbol: its moments are formulas."""
+"""What the kernels of laws with a symbol share: their moments are formulas."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import ClassVar, NoReturn
 
 import sympy
 
-from ..exact.printable import printable, symbol_or_rational
+from ..exact.printable import over_root, printable, square_root, to_flint
 from ..exact.reading import Number
 from ..laws.kernels.base import Kernel
-from ..laws.queries import Query, decimal
+from ..laws.queries import Query
 from ..rendering.latex import for_notebook
-from ..rendering.notation import Label, offsets_defined
-from ..rendering.results import Result, Value
+from ..rendering.results import Value
 from ..support.errors import RandCopulaError
-from ..symbolic.formulas import Kind, Point, moment_formula
+from ..symbolic.formulas import Kind
 from ..symbolic.moments import Moments, PowerSum
 from ..symbolic.ratio import Ratio
 from .mixings.base import Mixing
-from .mixings.single import Single
 from .priors.base import Prior
-from .sizes import Mesh, Size
 
 
 @dataclass(frozen=True)
@@ -60,15 +57,16 @@ class SymbolicKernel(Kernel):
         return self._formula(order, "cumulant")
 
     def std(self) -> sympy.Expr:
-        return printable(sympy.sqrt(self.moment(2, True)))
+        return self._combined(_root, (2, "central"))
 
     def skewness(self) -> sympy.Expr:
-        return self._scaled_cumulant(
-            3, lambda formula, variance: formula / variance ** sympy.Rational(3, 2)
-        )
+        return self._scaled_cumulant(3)
 
     def kurtosis(self) -> sympy.Expr:
-        return self._scaled_cumulant(4, lambda formula, variance: formula / variance**2)
+        return self._scaled_cumulant(4)
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        raise self._needs_numbers("support")
 
     def variates(self, size: Number | None, rng: object) -> NoReturn:
         raise self._needs_numbers("random values")
@@ -80,15 +78,24 @@ class SymbolicKernel(Kernel):
         variance = self.result(Query("var"))
         return for_notebook(variance) if isinstance(variance, Value) else None
 
-    def _scaled_cumulant(
-        self, order: int, scale: Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
+    def _scaled_cumulant(self, order: int) -> sympy.Expr:
+        def scaled(formula: sympy.Expr, variance: sympy.Expr) -> sympy.Expr:
+            if variance == 0:
+                raise RandCopulaError(f"{self.label.text} is a point mass; use its moments")
+            if formula.is_Rational and variance.is_Rational:
+                return over_root(to_flint(formula), to_flint(variance) ** order)
+            return formula / variance ** sympy.Rational(order, 2)
+
+        return self._combined(scaled, (order, "cumulant"), (2, "central"))
+
+    def _combined(
+        self, combine: Callable[..., sympy.Expr], *wanted: tuple[int, Kind]
     ) -> sympy.Expr:
-        formula, variance = self.cumulant(order), self.moment(2, True)
-        if variance == 0:
-            raise RandCopulaError(f"{self.label.text} is a point mass; use its moments")
-        if not isinstance(formula, sympy.Piecewise):
-            return printable(scale(formula, variance))
-        cases = [(scale(case, variance), when) for case, when in formula.args]
+        """Case by case. Here only the first formula may have cases."""
+        first, *others = (self._formula(*x) for x in wanted)
+        if not isinstance(first, sympy.Piecewise):
+            return printable(combine(first, *others))
+        cases = [(combine(case, *others), when) for case, when in first.args]
         return printable(sympy.Piecewise(*cases, evaluate=False))
 
     def _needs_numbers(self, name: str) -> RandCopulaError:
@@ -97,42 +104,5 @@ class SymbolicKernel(Kernel):
         )
 
 
-@dataclass(frozen=True)
-class FormulaKernel(SymbolicKernel):
-    size: Size
-    formulas: Formulas
-    point: Point
-    label: Label = field(compare=False)
-
-    _symbols = "k, u and v"
-
-    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
-        """The shape of any but the pmf changes with k."""
-        if name != "pmf" or not self._has_pmf:
-            raise self._needs_numbers("pmf" if name == "pmf" else "cdf, sf, pdf or ppf")
-        (u, v), w = self.point, symbol_or_rational(at, "w")
-        formula = self.formulas.prior.pmf_formula(self.size.expression, u.value, v.value, w)
-        return decimal(printable(formula), digits)
-
-    def support(self) -> NoReturn:
-        raise self._needs_numbers("support")
-
-    def result(self, query: Query) -> Result:
-        if query.name == "pmf" and query.at is None:
-            query = replace(query, at=sympy.Symbol("w"))
-        result = super().result(query)
-        if not isinstance(result, Value):
-            return result
-        return replace(
-            result, offsets=offsets_defined(self.size.expression, self.point, result.value)
-        )
-
-    @property
-    def _has_pmf(self) -> bool:
-        return isinstance(self.size, Mesh) and self.formulas.mixing == Single()
-
-    def _parts(self, digits: int | None) -> list[Query]:
-        return super()._parts(digits) + [Query("pmf")] * self._has_pmf
-
-    def _formula(self, order: int, kind: Kind) -> sympy.Expr:
-        return moment_formula(self.size.expression, self.formulas, self.point, order, kind)
+def _root(variance: sympy.Expr) -> sympy.Expr:
+    return square_root(to_flint(variance)) if variance.is_Rational else sympy.sqrt(variance)

@@ -11,20 +11,17 @@ from ..exact.reading import Number, PlainNumber
 from ..laws.dirichlet import DirichletSpline
 from ..laws.finite import FiniteLaw
 from ..laws.kernels.base import Kernel
-from ..laws.kernels.finite import FiniteKernel
-from ..laws.kernels.polytope import PolytopeKernel
-from ..laws.kernels.real_weights import RealWeightsKernel
-from ..laws.kernels.spline import SplineKernel
-from ..laws.kernels.terms import TermsKernel
 from ..laws.law import Law
 from ..laws.mixture import SplineMixture
 from ..laws.queries import Query
 from ..support.errors import excerpt
 from ..support.randomness import Seed
-from .formulas import FormulaKernel
+from .formulas import SymbolicKernel
+from .mixings.polytope import Polytope
+from .mixings.single import Single
+from .mixings.terms import Terms
 from .named import recipe_for
 from .parameters import Mallows, Weighted, as_argument
-from .parametric import ParametricKernel
 from .recipe import Recipe
 from .sizes import Pair
 from .sweep import MeshTable
@@ -43,15 +40,7 @@ else:  # a default needs Python 3.13
 
 Choice = Mallows | Weighted | None
 
-_LAWS: dict[type[Kernel], Any] = {
-    FiniteKernel: FiniteLaw,
-    SplineKernel: DirichletSpline,
-    RealWeightsKernel: DirichletSpline,
-    TermsKernel: SplineMixture,
-    PolytopeKernel: SplineMixture,
-    ParametricKernel: SymbolicLaw,
-    FormulaKernel: SymbolicLaw,
-}
+_LAWS: dict[type, Any] = {Single: FiniteLaw, Terms: SplineMixture, Polytope: SplineMixture}
 
 
 class Model(Generic[NumericLaw]):
@@ -92,6 +81,8 @@ class Model(Generic[NumericLaw]):
     def volume(self, u_range: Pair, v_range: Pair) -> NumericLaw:
         """The law of the mass in the rectangle u_range x v_range.
 
+        Formulas for Xhat and Yhat call the lower corner's offsets t0 and s0.
+
         >>> X(6).volume(("1/6", "1/2"), ("1/3", 1)) == X(6).at("1/3", "2/3")
         True
         """
@@ -107,13 +98,27 @@ class Model(Generic[NumericLaw]):
         """
         return self._law(self._recipe.linear(terms))
 
-    def cov(self, first: Pair, second: Pair) -> sympy.Expr:
-        """The covariance of the values at two points. Formulas call the second offsets t2 and s2.
+    def cov(
+        self, first: Pair | str, second: Pair | str, extension: str = "checkerboard"
+    ) -> sympy.Expr:
+        """The covariance of the values at two points, or of two measures of that extension.
+
+        Formulas call the second point's offsets t2 and s2.
 
         >>> X(4).cov(("1/4", "1/2"), ("1/2", "1/2"))
         1/96
+        >>> X(sympy.Symbol("k")).cov("tau", "rho")
+        2*(k - 1)*(k + 1)**2/(3*k**4)
         """
-        return self._recipe.covariance(first, second).value
+        return self._recipe.covariance(first, second, None, extension).value
+
+    def residues(self, u: Number, v: Number, w: Number, function: str = "cdf") -> sympy.Expr:
+        """Y's "cdf", "sf" or "pdf" on the mesh as one unevaluated sum of residues, at any k.
+
+        >>> Y(100).residues("1/2", "1/2", sympy.Symbol("w"))
+        ResidueSum(100, 1/2, 1/2, w)
+        """
+        return self._recipe.residues(u, v, function, w).value
 
     def corners(self, u: Number, v: Number) -> dict[tuple[sympy.Rational, ...], sympy.Rational]:
         """The joint law at the corners of the cell that holds (u, v), or has it at the lower left.
@@ -126,7 +131,9 @@ class Model(Generic[NumericLaw]):
         return self._recipe.corners(u, v)
 
     def measure(self, name: str, extension: str = "checkerboard") -> NumericLaw:
-        """The law of tau, rho, the footrule, gamma or beta of the copula's extension.
+        """The law of tau, rho, the footrule, gamma, beta or xi of the copula's extension.
+
+        Under a mixture, tau and xi give a SymbolicLaw that has only a mean and a variance.
 
         >>> X(3).measure("tau").atoms()
         {-2/3: 1/6, -2/9: 1/3, 2/9: 1/3, 2/3: 1/6}
@@ -162,7 +169,10 @@ class Model(Generic[NumericLaw]):
         return copulas[0] if size is None else copulas
 
     def _law(self, kernel: Kernel) -> NumericLaw:
-        return cast(NumericLaw, _LAWS[type(kernel)](kernel))
+        mixing = self._recipe.mixing
+        if isinstance(kernel, SymbolicKernel) or mixing.is_symbolic:
+            return cast(NumericLaw, SymbolicLaw(kernel))
+        return cast(NumericLaw, _LAWS.get(type(mixing), DirichletSpline)(kernel))
 
     def __getstate__(self) -> dict[str, Any]:
         """The arguments that made it."""

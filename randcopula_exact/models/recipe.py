@@ -4,8 +4,9 @@ The size reads a statistic, the prior counts it into a tally, and the mixing mak
 """
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import sympy
@@ -14,24 +15,37 @@ from flint import fmpq, fmpz
 from ..copulas.masses import Masses
 from ..counting.linear import Blocks
 from ..counting.measures.cells import MEASURES, extension_name
+from ..counting.measures.forms import QUADRATIC
 from ..counting.tally import Tally
 from ..exact.draws import generator_from, sample_size
 from ..exact.keyed import Results
-from ..exact.mesh import interval, split_at_mesh
-from ..exact.printable import to_flint, to_sympy
-from ..exact.reading import Number, choice, is_symbolic
+from ..exact.mesh import falling_range, interval, split_at_mesh
+from ..exact.printable import symbol_or_rational, to_flint, to_sympy
+from ..exact.reading import Number, choice, is_symbolic, pair
 from ..laws.kernels.base import Kernel
 from ..laws.queries import Query, decimal
-from ..rendering.notation import Label, at_point, field, measure_label, offsets_defined, quantity
+from ..rendering.notation import (
+    Label,
+    at_point,
+    field,
+    measure_of,
+    offsets_defined,
+    quantity,
+    volume_of,
+)
 from ..rendering.results import Value
-from ..support.errors import excerpt
-from ..support.limits import Cost
+from ..spline.residues import PIECEWISE_FUNCTIONS
+from ..support.errors import RandCopulaError, TooLargeError, excerpt
+from ..support.limits import MEGABYTE, SECOND, Allowance, Cost, allowing
 from ..support.progress import track
 from ..support.randomness import Seed
+from ..symbolic.chances import Cell
 from ..symbolic.formulas import Point, covariance_formula
 from ..symbolic.parametric import Parameters
 from .combinations import read_linear
-from .formulas import FormulaKernel, Formulas
+from .deferred import DeferredKernel
+from .formulas import Formulas
+from .measure_formulas import MeasureKernel, QuadraticKernel, measures_covariance
 from .mixings.base import Mixing
 from .mixings.single import Single
 from .parametric import ParametricKernel
@@ -40,6 +54,9 @@ from .priors.uniform import Uniform
 from .sizes import Pair, Size
 from .statistics import Linear, Measure, Rectangle, Statistic
 from .sweep import MeshTable, sweep
+from .value_formulas import FormulaKernel, level_symbol
+
+_QUICK = Allowance(SECOND // 10, 100 * MEGABYTE)
 
 
 @dataclass(frozen=True)
@@ -72,50 +89,80 @@ class Recipe:
         return self._law(below, at_point(self.label, to_sympy(u), to_sympy(v)))
 
     def volume(self, u_range: Pair, v_range: Pair) -> Kernel:
-        k = self.size.number("a volume")
+        ranges = pair(u_range, "the range of u"), pair(v_range, "the range of v")
+        if any(map(is_symbolic, (self.size.k, *ranges[0], *ranges[1]))):
+            start, stop = (
+                self.size.point(self.mixing.letter, corner, suffix)
+                for corner, suffix in zip(zip(*ranges), ("0", ""))
+            )
+            for name, low, high in zip("uv", start, stop):
+                if (high.value - low.value).is_negative:
+                    raise falling_range(name, low.value, high.value)
+            label = volume_of(self.label, *(x.value for side in zip(start, stop) for x in side))
+            return FormulaKernel(self.size, self.formulas, stop, label, start)
+        k = self.size.k
         sides = interval(k, u_range, "u"), interval(k, v_range, "v")
-        ends = [Label.of(self._read(end, name)) for name, side in zip("uv", sides) for end in side]
-        latex = r"\mathrm{V}_{@}([@,@]\times[@,@])"
-        label = Label.fill("V_@([@, @] x [@, @])", latex, self.label, *ends)
-        return self._law(Rectangle(k, *sides), label)
+        ends = [self._read(end, name) for name, side in zip("uv", sides) for end in side]
+        return self._law(Rectangle(k, *sides), volume_of(self.label, *ends))
 
     def measure(self, name: str, extension: str) -> Kernel:
         name, extension = choice(name, MEASURES, "measure"), extension_name(extension)
-        if name == "tau":
-            self.mixing.require_one_permutation(
-                "tau is not linear in the copula, so under a mixture it is no Dirichlet spline; "
-                "use rho, footrule, gamma or beta, or draw copulas with sample()"
-            )
-        k, mark = (
-            self.size.number("a measure's law"),
-            f"^{extension}" * (extension != "checkerboard"),
-        )
-        label = Label.fill("@(@@)", "@(@@)", measure_label(name), self.label, Label(mark, mark))
-        return self._law(Measure(k, name, extension), label)
+        k, label = self.size.expression, measure_of(name, extension, self.label)
+        if name in QUADRATIC and self.mixing != Single():
+            return QuadraticKernel(k, Formulas(self.prior, self.mixing), name, extension, label)
+        if is_symbolic(k):
+            return MeasureKernel(k, self.formulas, name, extension, label)
+        return self._law(Measure(self.size.k, name, extension), label)
+
+    def residues(self, u: Number, v: Number, function: str, w: Number) -> Value:
+        point = self.size.point(self.mixing.letter, (u, v), "")
+        query = Query(choice(function, PIECEWISE_FUNCTIONS, "function"), symbol_or_rational(w, "w"))
+        kernel = FormulaKernel(self.size, self.formulas, point, self._label_at(point))
+        return Value(query.label(kernel.label), kernel.residues(query.name, query.at))
 
     def linear(self, terms: Any) -> Kernel:
         k = self.size.number("a linear statistic")
         statistic, label = read_linear(k, terms, self._read, self.label)
         return self._law(Linear(k, statistic), label)
 
-    def covariance(self, first: Pair, second: Pair, digits: Number | None = None) -> Value:
+    def covariance(
+        self,
+        first: Pair | str,
+        second: Pair | str,
+        digits: Number | None = None,
+        extension: str = "checkerboard",
+    ) -> Value:
+        extension = extension_name(extension)
+        if isinstance(first, str) or isinstance(second, str):
+            if not (isinstance(first, str) and isinstance(second, str)):
+                raise RandCopulaError("give two points, each a pair, or the names of two measures")
+            return self._of_measures(first, second, extension, digits)
+        if extension != "checkerboard":
+            raise RandCopulaError("an extension goes with measures; values at points are bilinear")
         one, other = (self.size.point(self.mixing.letter, *x) for x in ((first, ""), (second, "2")))
         k = self.size.expression
-        if is_symbolic(k) or any(is_symbolic(c.value) for c in one + other):
+        has_symbols = is_symbolic(k) or any(is_symbolic(c.value) for c in one + other)
+        if has_symbols or (self.mixing.is_symbolic and self.prior == Uniform()):
             value = covariance_formula(k, self.formulas, one, other)
-        elif self.mixing.is_symbolic or self.prior != Uniform():
-            value = self._counted_covariance(one, other)
+        elif self.prior != Uniform():
+            value = self._counted_covariance(self._with_their_sum(one, other))
         else:
             single = covariance_formula(k, Formulas(self.prior, Single()), one, other)
             value = to_sympy(to_flint(single) * self.mixing.covariance_share(self.size.k))
         label = quantity("cov", self._label_at(one), self._label_at(other))
         return Value(label, decimal(value, digits), offsets_defined(k, one + other, value))
 
-    def corners(self, u: Number, v: Number) -> dict[tuple[sympy.Rational, ...], sympy.Rational]:
-        k = self.size.number("the law of the corners")
-        self.mixing.require_one_permutation(
-            "the corners have a finite joint law only under X and Xhat; use those"
-        )
+    def corners(self, u: Number, v: Number) -> dict[tuple[sympy.Expr, ...], sympy.Expr]:
+        if self.mixing != Single():
+            raise RandCopulaError(
+                "the corners have a finite joint law only under X and Xhat; use those"
+            )
+        if any(map(is_symbolic, (self.size.k, u, v))):
+            self.prior.require_formulas()
+            cell = Cell.of(self.size.expression, self.size.point(self.mixing.letter, (u, v), ""))
+            classes = cell.classes(level_symbol(cell.k, cell.i, cell.j))
+            return Results((tuple(l / cell.k for l in levels), p) for levels, p in classes)
+        k = self.size.k
         point = (to_flint(self._read(value, name)) for value, name in ((u, "u"), (v, "v")))
         counts = self.prior.corners(k, *(min(k - 1, split_at_mesh(k, x)[0]) for x in point))
         total: Any = sum(count for _, count in counts)
@@ -143,19 +190,51 @@ class Recipe:
         return Parameters(self.mixing.parameter(self.size.expression).doit(), self.prior.symbol)
 
     def _law(self, statistic: Statistic, label: Label) -> Kernel:
+        """A count that is not quick waits, if formulas can answer some questions without it."""
+        if self.prior != Uniform() or isinstance(statistic, Linear):
+            return self.counted_law(statistic, label)
+        with suppress(TooLargeError), allowing(_QUICK):
+            return self.counted_law(statistic, label)
+        formula: FormulaKernel | MeasureKernel
+        if isinstance(statistic, Measure):
+            k = self.size.expression
+            formula = MeasureKernel(k, self.formulas, statistic.name, statistic.extension, label)
+        else:
+            assert isinstance(statistic, Rectangle)
+            corners = zip(statistic.u_range, statistic.v_range)
+            start, stop = (self.size.point(self.mixing.letter, x, "") for x in corners)
+            formula = FormulaKernel(self.size, self.formulas, stop, label, start)
+        return DeferredKernel(formula, statistic, partial(self.counted_law, statistic, label))
+
+    def counted_law(self, statistic: Statistic, label: Label) -> Kernel:
         tally = statistic.counted(self.prior)
         if isinstance(tally, Tally) and not self.mixing.is_symbolic:
             return self.mixing.law(tally, statistic, label)
         return ParametricKernel(tally, self.mixing, self._parameters, label)
 
-    def _counted_covariance(self, one: Point, other: Point) -> sympy.Expr:
-        """From the variances of the two values and of their sum."""
+    def _of_measures(self, first: str, second: str, extension: str, digits: Number | None) -> Value:
+        names = choice(first, MEASURES, "measure"), choice(second, MEASURES, "measure")
+        if self.prior == Uniform() or set(names) & set(QUADRATIC):
+            formulas = Formulas(self.prior, self.mixing)
+            value = measures_covariance(self.size.expression, formulas, names, extension)
+        else:
+            one, other = (self.prior.cells(self.size.k, name, extension) for name in names)
+            a, b = one.by_cells(), other.by_cells()
+            both = Blocks.of_cells(self.size.k, lambda p, q: a[p][q] + b[p][q])
+            value = self._counted_covariance([one, other, both])
+        label = quantity("cov", *(measure_of(name, extension, self.label) for name in names))
+        return Value(label, decimal(value, digits))
+
+    def _with_their_sum(self, one: Point, other: Point) -> list[Blocks]:
         first, second = (
             (fmpq(1), ((fmpq(0), to_flint(u.value)), (fmpq(0), to_flint(v.value))))
             for u, v in (one, other)
         )
-        sums = [[first], [second], [first, second]]
-        counts = [self.prior.transfer(Blocks.of_rectangles(self.size.k, terms)) for terms in sums]
+        return [Blocks.of_rectangles(self.size.k, x) for x in ([first], [second], [first, second])]
+
+    def _counted_covariance(self, statistics: list[Blocks]) -> sympy.Expr:
+        """From the variances of two statistics and of their sum."""
+        counts = list(map(self.prior.transfer, statistics))
         reduce(Cost.then, (count.cost() for count in counts)).require(
             f"this covariance for k = {excerpt(self.size.k)}", "use a smaller k"
         )

@@ -11,6 +11,7 @@ from ..exact.mesh import mesh_size, on_mesh, split_at_mesh
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, in_unit_interval, is_symbolic, pair
 from ..support.errors import RandCopulaError
+from ..symbolic.chances import is_integer_in
 from ..symbolic.formulas import Coordinate, Point
 
 Pair = tuple[Number, Number]
@@ -44,7 +45,8 @@ class Size(ABC):
         self, letter: str, value: Number, name: str, offset: sympy.Expr = sympy.S.Zero
     ) -> Coordinate:
         if is_symbolic(value):
-            return Coordinate(value, offset)
+            is_whole = is_integer_in(self.expression * value, self.expression)
+            return Coordinate(value, sympy.S.Zero if is_whole else offset)
         if is_symbolic(self.k):
             number = in_unit_interval(value, name)
             return Coordinate(to_sympy(number), sympy.S.Zero if number.q == 1 else offset)

@@ -1,22 +1,24 @@
-"""A law whose k, point or parameter is a symbol."""
+"""A law that is known by formulas."""
 
 from typing import Any
 
 import sympy
 
 from ..exact.reading import Number
+from ..laws.kernels.base import Kernel
 from ..laws.law import Law
-from .formulas import FormulaKernel, Formulas, SymbolicKernel
+from .formulas import Formulas
 from .mixings.simplex import Simplex
 from .mixings.single import Single
 from .priors.uniform import Uniform
 from .sizes import Mesh, Square, read_size
+from .value_formulas import FormulaKernel
 
 
 class SymbolicLaw(Law):
-    """Its moments and cumulants are formulas for every k >= 2, and so is the pmf of X.
+    """A law with a symbol in it, or that of tau or xi under a mixture.
 
-    Where the general formula has a pole at a small k, the result is a Piecewise.
+    Its formulas hold for every k >= 2: a Piecewise has the cases for parity and for a small k.
 
     >>> from randcopula_exact import Y
     >>> k, u, v = sympy.symbols("k u v")
@@ -24,13 +26,11 @@ class SymbolicLaw(Law):
     u*v*(1 - u)*(1 - v)/((k - 1)*(factorial(k) + 1))
     """
 
-    _kernel: SymbolicKernel
-
-    def __init__(self, kernel: SymbolicKernel) -> None:
+    def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
     def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
-        """{value: probability}, for X or Xhat with numbers for all but Mallows' q."""
+        """{value: probability}, for X or Xhat. In a formula, l is any integer."""
         return self._kernel.atoms()
 
     def ppf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:

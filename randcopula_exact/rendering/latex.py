@@ -8,19 +8,20 @@ import sympy
 from flint import fmpq
 
 from ..exact.printable import to_sympy
-from ..exact.printers import Latex, fraction_latex
+from ..exact.printers import Latex, Spelled, fraction_latex
 from ..spline.blocks import Block, ClosedForm, Piece
 from ..spline.integral import half_space
 from .escaping import escape_latex
 from .latex_tables import table_displays
 from .lines import Page
-from .notation import Label
+from .notation import Label, condition_label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, block_front, piece_terms, polynomial_terms
 from .widths import NORMAL, SCRIPT, width
 
 _SYNTAX = Syntax(lambda number: fraction_latex(number, "tfrac"), " ", "%s^{%d}")
 _MOST_TERMS_IN_A_CASE = 9
+_MOST_TALL_CASES = 5
 _MOST_INTEGRATIONS_SHOWN = 4
 _LONG_COEFFICIENT = 130  # bits; from here on only one term fits a line of normal type
 _AROUND_CASES = 11.0  # points, for the brace; the commas and the gap are measured
@@ -88,15 +89,31 @@ def _breakable(text: str) -> str:
 
 def _value_lines(result: Value, page: Page) -> Iterator[str]:
     is_piecewise = isinstance(result.value, sympy.Piecewise)
-    for formula, condition in result.value.args if is_piecewise else [(result.value, None)]:
-        parts = [result.label.latex, "=", *page.parts(formula)]
-        if condition is sympy.true:
-            parts.append(r"\quad\text{otherwise}")
-        elif condition is not None:
-            parts.append(rf"\quad\text{{for }} {Latex().doprint(condition)}")
-        yield from page.fitted(parts)
+    cases = (
+        [(formula, _condition(when)) for formula, when in result.value.args] if is_piecewise else []
+    )
+    rows = ((rf"\displaystyle {Latex().doprint(formula)}", when) for formula, when in cases)
+    if (
+        cases
+        and len(cases) <= _MOST_TALL_CASES
+        and (whole := _as_cases(result.label, rows, page, "[8pt]"))
+    ):
+        yield from whole
+    else:
+        for formula, when in cases or [(result.value, "")]:
+            where = [r"\quad" + r"\text{for } " * ("otherwise" not in when) + when] if when else []
+            yield from page.fitted([result.label.latex, "=", *page.parts(formula), *where])
+    for part in result.value.atoms(sympy.Function):
+        if isinstance(part, Spelled) and part.legend():
+            yield from page.lines([r"\text{where }", part.legend()])
     if result.where:
         yield from page.lines([r"\text{where }", result.where.latex])
+
+
+def _condition(condition: sympy.Basic) -> str:
+    if condition is sympy.true:
+        return r"\text{otherwise}"
+    return condition_label(condition, lambda x: Label("", Latex().doprint(x))).latex
 
 
 def _number_parts(number: fmpq, page: Page) -> list[str]:
@@ -114,12 +131,14 @@ def _case(form: ClosedForm, piece: Piece, page: Page) -> tuple[str, str]:
     return "".join(piece_terms(form, piece, _SYNTAX)), " ".join(_interval_parts(piece, page))
 
 
-def _cases_environment(rows: list[tuple[str, str]]) -> str:
-    lines = ",\\\\\n".join(f"  {value}, & {interval}" for value, interval in rows)
+def _cases_environment(rows: list[tuple[str, str]], gap: str = "") -> str:
+    lines = f",\\\\{gap}\n".join(f"  {value}, & {interval}" for value, interval in rows)
     return f"\\begin{{cases}}\n{lines}\n\\end{{cases}}"
 
 
-def _as_cases(label: Label, rows: Iterable[tuple[str, str]], page: Page) -> list[str]:
+def _as_cases(
+    label: Label, rows: Iterable[tuple[str, str]], page: Page, gap: str = ""
+) -> list[str]:
     """The lines of the paper's layout, if it fits."""
     rows = list(islice(rows, page.rows - 1))
     if len(rows) == page.rows - 1:
@@ -129,8 +148,8 @@ def _as_cases(label: Label, rows: Iterable[tuple[str, str]], page: Page) -> list
     if needed > page.width:
         return []
     if needed + width(f"{label.latex} =") <= page.width:
-        return [f"{label.latex} = {_cases_environment(rows)}"]
-    return [*map(str.strip, page.lines([label.latex, "="])), _cases_environment(rows)]
+        return [f"{label.latex} = {_cases_environment(rows, gap)}"]
+    return [*map(str.strip, page.lines([label.latex, "="])), _cases_environment(rows, gap)]
 
 
 def _cases(label: Label, form: ClosedForm, page: Page) -> Iterator[str]:

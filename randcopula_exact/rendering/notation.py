@@ -1,7 +1,8 @@
 """The paper's notation for the left-hand sides, in text and in LaTeX."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
@@ -105,5 +106,32 @@ def definitions_label(offsets: Definitions) -> Label:
     return Label.fill(text, r",\ ".join([r"@ = @ - \lfloor @ \rfloor"] * len(offsets)), *parts)
 
 
+def measure_of(name: str, extension: str, model: Label) -> Label:
+    mark = f"^{extension}" * (extension != "checkerboard")
+    return Label.fill("@(@@)", "@(@@)", measure_label(name), model, Label(mark, mark))
+
+
+def volume_of(model: Label, *ends: sympy.Expr) -> Label:
+    latex = r"\mathrm{V}_{@}([@,@]\times[@,@])"
+    return Label.fill("V_@([@, @] x [@, @])", latex, model, *map(Label.of, ends))
+
+
 def measure_label(name: str) -> Label:
     return Label(name, r"\varphi" if name == "footrule" else "\\" + name)
+
+
+def condition_label(condition: Any, of: Callable[[Any], Label]) -> Label:
+    """A parity, or being whole, is not left as a remainder. `of` writes the rest."""
+    parts = condition.args if isinstance(condition, sympy.And) else (condition,)
+    for part in parts:
+        if isinstance(part, sympy.Eq) and isinstance(part.lhs, sympy.Mod) and part.lhs.args[1] == 2:
+            word, others = "odd" if part.rhs else "even", [x for x in parts if x is not part]
+            rest = of(sympy.And(*others) if others else part.lhs.args[0])
+            return Label.fill(f"{word} @", rf"\text{{{word} }} @", rest)
+    if (
+        isinstance(condition, sympy.Eq)
+        and isinstance(condition.lhs, sympy.Mod)
+        and condition.lhs.args[1] == 1
+    ):
+        return Label.fill("integer @", r"@ \in \mathbb{Z}", of(condition.lhs.args[0]))
+    return of(condition)

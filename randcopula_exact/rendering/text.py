@@ -5,11 +5,11 @@ from typing import Any
 
 import sympy
 
-from ..exact.printers import Text
+from ..exact.printers import Spelling, Text
 from ..spline.blocks import Piece
 from ..spline.integral import truncated_simplex_integral
 from ..support.errors import visible
-from .notation import Label
+from .notation import Label, condition_label
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, piece_terms
 
@@ -17,10 +17,16 @@ _SYNTAX = Syntax(str, "*", "%s^%d")
 _WIDEST_PADDING = 60
 
 
-class _Mathematics(Text):
+class _Mathematics(Spelling, Text):
+    _language = "text"
+
     def _print_factorial(self, expression: Any) -> str:
         (argument,) = expression.args
-        return f"{argument}!" if argument.is_Symbol else f"({self._print(argument)})!"
+        return (
+            f"{argument}!"
+            if argument.is_Symbol or argument.is_Integer
+            else f"({self._print(argument)})!"
+        )
 
     def _print_Equality(self, expression: Any) -> str:
         return f"{self._print(expression.lhs)} = {self._print(expression.rhs)}"
@@ -36,6 +42,10 @@ def cell_text(value: Any) -> str:
     return str(_Mathematics().doprint(value)).replace("**", "^")
 
 
+def _condition(condition: Any) -> str:
+    return condition_label(condition, lambda x: Label(cell_text(x), "")).text
+
+
 def interval_text(piece: Piece) -> str:
     if piece.lower is None:
         return f"w < {piece.upper}"
@@ -49,7 +59,9 @@ def write(result: Result, labelled: bool = False) -> Iterator[str]:
             if isinstance(value, sympy.Piecewise):
                 yield f"{cell_text(label)} =\n"
                 for formula, condition in value.args:
-                    when = "otherwise" if condition is sympy.true else f"for {cell_text(condition)}"
+                    when = (
+                        "otherwise" if condition is sympy.true else f"for {_condition(condition)}"
+                    )
                     yield f"  {when}:  {cell_text(formula)}\n"
             else:
                 yield (f"{cell_text(label)} = " if labelled else "") + cell_text(value) + "\n"

@@ -21,7 +21,9 @@ _WIDTHS = {
     **dict.fromkeys("[]|!.;:'", 3.3),
     **dict.fromkeys([r"\lfloor", r"\rfloor", "i", "j", "l", "t", r"\ell"], 5.4),
     **dict.fromkeys([r"\{", r"\}", "/", r"\backslash"], 6.0),
-    **dict.fromkeys([r"\mathbb", r"\widehat", r"\mathrm", r"\limits", r"\textstyle", " "], 0.0),
+    **dict.fromkeys(
+        [r"\mathbb", r"\widehat", r"\mathrm", r"\limits", r"\textstyle", r"\displaystyle", " "], 0.0
+    ),
     **dict.fromkeys([r"\bigl", r"\bigr", r"\big"], 1.2),
     **{",": 3.25 + _THIN, "w": 8.72, "m": 10.3, "M": 12.6, "W": 12.7, r"\cdot": 3.3},
     **{r"\,": _THIN, "\\ ": 4.0, r"\quad": 11.75, r"\dots": 16.0, r"\cdots": 18.0},
@@ -91,7 +93,7 @@ def _text_width(tokens: Iterator[str]) -> float:
     total, depth = 0.0, 0
     for token in tokens:
         depth += (token == "{") - (token == "}")
-        if depth == 0:
+        if depth == 0 and token != "*":
             break
         if token not in "{}":
             total += 4.5 if token == " " else _token_width(token.strip("^_"), tokens, NORMAL)

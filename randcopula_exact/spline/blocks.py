@@ -36,7 +36,8 @@ _TERM_TIME = 30_000
 SUMMAND = Cost(50_000, 100)  # a block in one of the pieces
 
 INSTEAD_OF_A_CLOSED_FORM = (
-    "ask for a value with digits (--at W --digits 30), for moments, or for the integral"
+    "ask for a value with digits (--at W --digits 30), for moments, or for the integral or the "
+    "sum of residues (--residues)"
 )
 
 

@@ -12,6 +12,7 @@ from flint import fmpz, fmpz_mpoly
 from .ratio import Ratio, coefficients_in
 
 SIZE_NAMES = ("k", "n")  # the first two variables; n is the mixing's parameter, such as k!
+_FEW_TERMS = 7  # in k and n; more are collected by the powers of n
 
 
 def factored(ratio: Ratio, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
@@ -54,6 +55,8 @@ def _collected(polynomial: fmpz_mpoly, symbols: Mapping[str, sympy.Expr]) -> sym
     ring = polynomial.context()
     bases = [symbols[name] for name in ring.names()]
     if not any(polynomial.degrees()[2:]):
+        if len(polynomial) > _FEW_TERMS and all(polynomial.degrees()[:2]):
+            return _by_powers(polynomial, range(1, 2), bases, symbols)
         terms = polynomial.terms()
         return sympy.Add(
             *(int(c) * bases[0] ** int(k) * bases[1] ** int(n) for (k, n, *_), c in terms)
@@ -62,10 +65,19 @@ def _collected(polynomial: fmpz_mpoly, symbols: Mapping[str, sympy.Expr]) -> sym
         folded = _folded(polynomial, index)
         if folded is not None:
             polynomial, bases[index] = folded, bases[index] * (1 - bases[index])
+    return _by_powers(polynomial, range(2, len(bases)), bases, symbols)
+
+
+def _by_powers(
+    polynomial: fmpz_mpoly,
+    places: range,
+    bases: list[sympy.Expr],
+    symbols: Mapping[str, sympy.Expr],
+) -> sympy.Expr:
     summands = []
-    for powers, coefficient in coefficients_in(polynomial, range(2, len(bases))).items():
+    for powers, coefficient in coefficients_in(polynomial, places).items():
         content, factors = _factors(coefficient, symbols)
-        monomial = (base**power for base, power in zip(bases[2:], powers))
+        monomial = (bases[place] ** power for place, power in zip(places, powers))
         summands.append(sympy.Mul(content, *factors, *monomial))
     return sympy.Add(*summands)
 

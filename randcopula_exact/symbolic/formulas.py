@@ -6,11 +6,10 @@ from typing import Literal, Protocol
 
 import sympy
 
-from ..counting.levels import level_size
 from ..exact.printable import printable
 from ..support.errors import TooLargeError, excerpt
-from .factoring import SIZE_NAMES, factored
-from .moments import Moments, Powers, PowerSum, central_moment, cumulant, line_sums
+from .cases import variables, written
+from .moments import Moments, Powers, PowerSum, central_moment, cumulant
 from .ratio import Ratio
 
 Kind = Literal["raw", "central", "cumulant"]
@@ -39,48 +38,85 @@ class Coordinate:
 
 
 Point = tuple[Coordinate, Coordinate]
+ORIGIN = Coordinate(sympy.S.Zero, sympy.S.Zero)
+
+
+def summarised(moments: Moments, order: int, kind: Kind) -> Ratio:
+    if kind == "raw":
+        return moments((order,))
+    raw = [moments((power,)) for power in range(order + 1)]
+    return raw[0].lift((central_moment if kind == "central" else cumulant)(raw))
 
 
 def moment_formula(
-    k: sympy.Expr, model: MomentSource, point: Point, order: int, kind: Kind
+    k: sympy.Expr,
+    model: MomentSource,
+    point: Point,
+    order: int,
+    kind: Kind,
+    start: Point | None = None,
 ) -> sympy.Expr:
-    highest = model.highest_orders[any(c.offset != 0 for c in point)]
+    """Of the value at the point, or of the mass of the rectangle from `start` to it."""
+    symbols: dict[str, sympy.Expr] = {}
+    for (value, offset), stop, begin in zip(
+        (("u", "t"), ("v", "s")), point, start or (ORIGIN, ORIGIN)
+    ):
+        symbols |= {value: stop.value - begin.value, offset: stop.offset}
+        if begin.offset != 0:
+            same_line = _same_line(k, begin, stop) if stop.offset != 0 else sympy.S.Zero
+            symbols |= {f"{offset}0": begin.offset, f"{value}same": same_line}
+    symbols = {name: symbols[name] for name in "uvts"} | symbols
+    cut_lines = [name for name, x in symbols.items() if name[0] in "ts" and x.free_symbols]
+    highest = model.highest_orders[bool(cut_lines)] // (2 if len(cut_lines) > 2 else 1)
     if order > highest:
         raise TooLargeError(
             f"a formula of order {excerpt(order)} is too large: it would have 200,000 characters "
             f"or more (the limit here is order {highest}); give numbers for k, u and v"
         )
-    u, v = point
-    symbols = {"u": u.value, "v": v.value, "t": u.offset, "s": v.offset}
 
     def derive(size: sympy.Expr) -> tuple[Ratio, Mapping[str, sympy.Expr]]:
-        x, names = _variables(size, model, symbols)
-        rows, columns = (
-            line_sums([(x["k"] * x[value] - x[offset], x[offset])], Ratio.__eq__)
-            for value, offset in ("ut", "vs")
+        x, names = variables(size, model, symbols)
+        formula = summarised(
+            model.moments(x, _shares(x, "u", "t"), _shares(x, "v", "s")), order, kind
         )
-        moments = model.moments(x, rows, columns)
-        if kind == "raw":
-            formula = moments((order,))
-        else:
-            raw = [moments((power,)) for power in range(order + 1)]
-            formula = (central_moment if kind == "central" else cumulant)(raw)
+        for same in (x[name] for name in names if name.endswith("same")):
+            if same.constant() is None:  # it is 0 or 1
+                formula = same.lift(formula.top % (same * same - same).top) / same.lift(
+                    formula.bottom
+                )
         if size.is_Integer and size < order:
             for value, offset in ("ut", "vs"):
-                if names[value].free_symbols:
+                if names[value].free_symbols and f"{offset}0" not in names:
                     formula = _lowered(formula, x[value], x[offset], int(size))
         return formula, names
 
     general, names = derive(k)
     if k.is_Integer:
-        return printable(factored(general, names))
+        return printable(written(general, names))
     # The terms that a small k lacks vanish there: where the general formula is finite, it is right.
     poles = [size for size in range(2, order) if general.bottom.subs({"k": size}).is_zero()]
     if not poles:
-        return printable(factored(general, names))
-    small = [(factored(*derive(sympy.Integer(m))), sympy.Eq(k, m)) for m in range(2, poles[-1] + 1)]
-    cases = [(factored(general, names), k >= poles[-1] + 1), *small]
+        return printable(written(general, names))
+    small = [(written(*derive(sympy.Integer(m))), sympy.Eq(k, m)) for m in range(2, poles[-1] + 1)]
+    cases = [(written(general, names), k >= poles[-1] + 1), *small]
     return printable(sympy.Piecewise(*cases, evaluate=False))
+
+
+def _same_line(k: sympy.Expr, one: Coordinate, other: Coordinate) -> sympy.Expr:
+    return sympy.KroneckerDelta(k * one.value - one.offset, k * other.value - other.offset)
+
+
+def _shares(x: Mapping[str, Ratio], width: str, offset: str) -> PowerSum:
+    """Of the lines in a side of that width. Its two ends may cut the same line."""
+    nothing = x["k"].lift(0)
+    stop, start, same = x[offset], x.get(f"{offset}0", nothing), x.get(f"{width}same", nothing)
+    between = x["k"] * x[width] - stop + start - 1
+
+    def power_sum(powers: Powers) -> Ratio:
+        apart = (1 - start) ** powers[0] + stop ** powers[0]
+        return between + apart + same * ((stop - start) ** powers[0] + 1 - apart)
+
+    return power_sum
 
 
 def _lowered(formula: Ratio, u: Ratio, t: Ratio, k: int) -> Ratio:
@@ -98,17 +134,16 @@ def covariance_formula(
     symbols: dict[str, sympy.Expr] = {}
     for axis, one, other in zip("uv", first, second):
         # The two points' shares of a line multiply to the smaller, unless both cut that line.
-        same_line = sympy.KroneckerDelta(k * one.value - one.offset, k * other.value - other.offset)
         excess = sympy.Min(one.offset, other.offset) - one.offset * other.offset
         symbols |= {
             axis: one.value,
             f"{axis}2": other.value,
             f"{axis}min": sympy.Min(one.value, other.value),
-            f"{axis}cut": same_line * excess
+            f"{axis}cut": _same_line(k, one, other) * excess
             if one.offset != 0 and other.offset != 0
             else sympy.S(0),
         }
-    x, names = _variables(k, model, symbols)
+    x, names = variables(k, model, symbols)
 
     def power_sum(axis: str) -> PowerSum:
         sums: dict[Powers, Ratio] = {
@@ -120,30 +155,4 @@ def covariance_formula(
 
     moments = model.moments(x, power_sum("u"), power_sum("v"))
     covariance = moments((1, 1)) - moments((1, 0)) * moments((0, 1))
-    return printable(factored(covariance, names))
-
-
-def pmf_formula(k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> sympy.Expr:
-    """P[X_k(u, v) = w], with 1 / m! = 0 for negative m as in the paper."""
-
-    def factorial(m: sympy.Expr) -> sympy.Expr:
-        return sympy.factorial(sympy.factor_terms(sympy.expand(m)))
-
-    def binomial(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
-        return factorial(top) / factorial(bottom) / factorial(top - bottom)
-
-    on_mesh = level_size(k, k * u, k * v, k * w, factorial, binomial) / factorial(k)
-    return sympy.Piecewise((on_mesh, sympy.Eq(sympy.Mod(k * w, 1), 0)), (0, True))
-
-
-def _variables(
-    k: sympy.Expr, model: MomentSource, symbols: Mapping[str, sympy.Expr]
-) -> tuple[dict[str, Ratio], dict[str, sympy.Expr]]:
-    """A variable for each name, or its value where that is a number."""
-    names = dict(zip(SIZE_NAMES, (k, model.parameter(k))))
-    names |= symbols
-    x = Ratio.variables(tuple(names))
-    for name, value in names.items():
-        if value.is_Rational:
-            x[name] = x[name].lift(value.p) / value.q
-    return x, names
+    return printable(written(covariance, names))

@@ -12,8 +12,8 @@ from ..counting.tally import Counted
 from ..exact.printable import printable
 from ..support.limits import Cost, gcd_time
 from .factoring import product_of
-from .formulas import Kind
-from .moments import Moments, central_moment, cumulant
+from .formulas import Kind, summarised
+from .moments import Moments
 from .ratio import Ratio
 
 _VARIABLES = Ratio.variables(("n", "q"))
@@ -46,10 +46,7 @@ class Parameters:
         moments = mixing.moments(
             of_permutation, {"n": n.lift(self.n.p) / self.n.q if self.n.is_Rational else n}
         )
-        if kind == "raw":
-            return moments((order,))
-        raw = [moments((power,)) for power in range(order + 1)]
-        return _VARIABLES["n"].lift((central_moment if kind == "central" else cumulant)(raw))
+        return summarised(moments, order, kind)
 
     def share(self, weight: fmpz | fmpz_poly, total: fmpz | fmpz_poly) -> sympy.Expr:
         """In lowest terms, so that it is right at q = 1 too."""

@@ -58,6 +58,18 @@ class Ratio:
     def constant(self) -> fmpq | None:
         return self._number
 
+    def at(self, name: str, value: "Ratio") -> "Ratio":
+        """With that variable replaced. Raises ZeroDivisionError at a pole."""
+        place = self._ring.names().index(name)
+
+        def substituted(polynomial: fmpz_mpoly) -> Ratio:
+            terms = coefficients_in(polynomial, [place]).items()
+            return sum((value**power * self.lift(c) for (power,), c in terms), self.lift(0))
+
+        if not (bottom := substituted(self.bottom)):
+            raise ZeroDivisionError
+        return substituted(self.top) / bottom
+
     def __bool__(self) -> bool:
         return self._number is None or bool(self._number)
 
@@ -113,6 +125,9 @@ class Ratio:
         if other._number is not None:
             return self * (1 / other._number)
         return self._reduced(_product(self.top, other.bottom), _product(self.bottom, other.top))
+
+    def __rtruediv__(self, other: Operand) -> "Ratio":
+        return self.lift(other) / self
 
     def __pow__(self, exponent: int) -> "Ratio":
         """For an exponent of at least 0."""

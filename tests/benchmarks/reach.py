@@ -165,10 +165,21 @@ JOBS = {
     "Atoms of X(2000)": once(lambda: rc.X(2000).at("1/2", "1/2").atoms()),
     "Formula of order 6 for Y": once(lambda: rc.Y(k).at(u, v).moment(6, central=True)),
     "Formula of order 4 for Yhat": once(lambda: rc.Yhat(k).at(u, v).moment(4, central=True)),
+    "Slowest variance or covariance formula of the measures, X or Y": lambda: slowest(
+        lambda M=M, names=names: M(k).cov(*names, "M") + M(k).measure(names[0], "M").var()
+        for M in (rc.X, rc.Y)
+        for names in product(("tau", "rho", "footrule", "gamma", "beta", "xi"), repeat=2)
+    ),
+    "Slowest of order 8 for tau and rho, and 6 for the footrule and beta": lambda: slowest(
+        lambda name=name, order=order: rc.X(k).measure(name, "M").moment(order, central=True)
+        for name, order in {"tau": 8, "rho": 8, "footrule": 6, "beta": 6}.items()
+    ),
+    "Formula of order 4 for gamma": lambda: slowest([lambda: rc.X(k).measure("gamma").cumulant(4)]),
+    "One probability of X(10^6)": once(lambda: rc.X(10**6).at("1/2", "1/2").pmf("1/4")),
     "`randcopula verify`, whole process": lambda: command("verify"),
     **{f"`tau_rho({n})`": once(lambda n=n: rc.tau_rho(n).counts) for n in (12, 16, 18)},
     "Mean mass below a quantile, k = 12": once(lambda: rc.tau_rho(12, "M").mean_below(0)),
-    "Law of tau, k = 200": once(lambda: rc.X(200).measure("tau")),
+    "Law of tau, k = 200": once(lambda: rc.X(200).measure("tau").cdf(0)),
     "Six measures of a permutation of 100,000": once(all_measures),
     "One whole copula from Y(10)": once(lambda: rc.Y(10).sample(rng=0)),
     "Slowest default data report, n up to 100,000": reports,
@@ -179,7 +190,7 @@ LONG_JOBS = {
     "Z(7): Piecewise": raised(lambda: rc.Z(7).at("3/7", "3/7").cdf(w)),
     "Exact cdf, k = 10": once(lambda: centre(10).cdf("0.2501")),
     "`tau_rho(20)`": once(lambda: rc.tau_rho(20).counts),
-    "Law of rho, k = 22": once(lambda: rc.X(22).measure("rho")),
+    "Law of rho, k = 22": once(lambda: rc.X(22).measure("rho").cdf(0)),
 }
 
 

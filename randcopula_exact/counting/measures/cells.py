@@ -50,6 +50,11 @@ def rho_of(k: int, gaps: int, extension: str) -> fmpq:
     return fmpq(k * (k**2 - 1) - 12 * gaps + k * FILLINGS[extension].concordance, k**3)
 
 
+def xi_of(k: int, extension: str) -> fmpq:
+    """Chatterjee's xi of any permutation's extension."""
+    return 1 - (3 - 6 * FILLINGS[extension].squared_derivative) / k
+
+
 class Distance(NamedTuple):
     """How far a mass lies from a diagonal, in cells. Averages of these are such pairs too."""
 

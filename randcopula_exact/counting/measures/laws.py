@@ -2,11 +2,10 @@
 
 from flint import fmpq
 
-from ...support.errors import RandCopulaError
 from ..levels import corner_counts
 from ..rectangles import rectangle_tally
 from ..tally import Tally
-from .cells import FILLINGS, rho_of, tau_of
+from .cells import FILLINGS, rho_of, tau_of, xi_of
 from .inversions import inversion_counts
 from .shells import footrule_tally, gamma_tally
 from .subsets import gap_counts
@@ -25,14 +24,12 @@ def measure_tally(k: int, name: str, extension: str) -> Tally:
             return gamma_tally(k, filling)
         case "beta":
             return _centre_tally(k, filling.value(fmpq(1, 2), fmpq(1, 2))).mapped(4, -1)
-    raise not_linear(name)
+    return xi_tally(k, extension)
 
 
-def not_linear(name: str) -> RandCopulaError:
-    return RandCopulaError(
-        f"{name} is not linear in the copula, and we have no exact law for it; "
-        f"compute it for single copulas with C.extend(...).{name}()"
-    )
+def xi_tally(k: int, extension: str) -> Tally:
+    """Every permutation has the same xi."""
+    return Tally.of([(xi_of(k, extension), 1)])
 
 
 def _centre_tally(k: int, centre_share: fmpq) -> Tally:

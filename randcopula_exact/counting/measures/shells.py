@@ -39,7 +39,7 @@ class _Shell(NamedTuple):
 
 
 def footrule_tally(k: int, filling: Filling) -> Tally:
-    _footrule_cost(k).require(
+    footrule_cost(k).require(
         f"the law of the footrule for k = {excerpt(k)}", "use a smaller k", _LIMIT
     )
 
@@ -51,7 +51,7 @@ def footrule_tally(k: int, filling: Filling) -> Tally:
 
 
 def gamma_tally(k: int, filling: Filling) -> Tally:
-    _gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k", _LIMIT)
+    gamma_cost(k).require(f"the law of gamma for k = {excerpt(k)}", "use a smaller k", _LIMIT)
 
     def weight(p: int, q: int) -> fmpq:
         return gamma_of(k, cell_distance(p, q), cell_distance(p, k - 1 - q), filling) / k
@@ -137,13 +137,13 @@ def _changed(counts: _Open, side: int, by: int) -> _Open:
     return (*counts[:side], counts[side] + by, *counts[side + 1 :])
 
 
-def _footrule_cost(k: int) -> Cost:
+def footrule_cost(k: int) -> Cost:
     """k shells of k states, each with k^2 counts about as long as k!."""
     bits = k**3 * factorial_bits(k)
     return Cost(k * bits // _FOOTRULE_STEPS, bits // _FOOTRULE_BITS)
 
 
-def _gamma_cost(k: int) -> Cost:
+def gamma_cost(k: int) -> Cost:
     """k shells of k^3 states, each with k^2 counts of about k bits."""
     bits = k**6
     return Cost(k * bits // _GAMMA_STEPS, bits // _GAMMA_BITS)

@@ -54,6 +54,23 @@ class Kernel(ABC):
             "--standardised is for Y and Yhat, or Z and Zhat, with numbers for k, u and v"
         )
 
+    def atoms(self) -> dict[sympy.Expr, sympy.Expr]:
+        raise RandCopulaError(f"{self.label.text} has no atoms; use its cdf")
+
+    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+        raise RandCopulaError(f"{self.label.text} is no Dirichlet spline, so it has no weights")
+
+    def integral(self, w: Number) -> sympy.Expr:
+        raise RandCopulaError(
+            "the integral of Proposition 4.4 is for Y and Yhat, with numbers for k, u and v and "
+            "all k! permutations; use cdf"
+        )
+
+    @property
+    def fingerprint(self) -> object:
+        """The same for equal laws, and quick to find."""
+        return self
+
     def answer(self, query: Query) -> sympy.Expr:
         if query.name in FUNCTIONS:
             return self.function(query.name, query.at, query.digits)
@@ -71,10 +88,7 @@ class Kernel(ABC):
             title = Label.fill("The law of @", r"\text{The law of }@", self.label)
             return Report(title, self._overview(query))
         if query.name == "integral":
-            raise RandCopulaError(
-                "the integral of Proposition 4.4 is for Y and Yhat, with numbers for k, u and v; "
-                "use cdf"
-            )
+            return Value(query.label(self.label), self.integral(query.at))
         return Value(query.label(self.label), self.answer(query))
 
     def cost(self, query: Query) -> Cost:

@@ -118,7 +118,9 @@ class FiniteKernel(TalliedKernel):
 
     def __eq__(self, other: object) -> bool:
         """Only the proportions of the weights count."""
-        if not isinstance(other, FiniteKernel) or self.tally.values != other.tally.values:
+        if not isinstance(other, FiniteKernel):
+            return NotImplemented
+        if self.tally.values != other.tally.values:
             return False
         pairs = zip(self.tally.weights, other.tally.weights)
         return all(a * other.tally.total == b * self.tally.total for a, b in pairs)

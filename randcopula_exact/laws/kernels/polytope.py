@@ -16,12 +16,10 @@ from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
 from ...exact.printable import to_flint, to_sympy
 from ...exact.reading import Number
-from ...rendering.results import Result
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.polytope import Count, PolytopeBlocks, PolytopeSpline
 from ...spline.residues import PIECEWISE_FUNCTIONS, Function
 from ...spline.variates import simplex_variates
-from ...support.errors import RandCopulaError
 from ...support.limits import Cost
 from ...support.randomness import Seed
 from ...support.startup import np
@@ -70,11 +68,6 @@ class PolytopeKernel(CurvedKernel):
 
     def variate_cost(self) -> Cost:
         return super().variate_cost() + draw_cost(self._k)
-
-    def result(self, query: Query) -> Result:
-        if query.name == "integral":
-            raise RandCopulaError("Proposition 4.4 is for a mixture of all permutations; use cdf")
-        return super().result(query)
 
     def cost(self, query: Query) -> Cost:
         if query.name in PIECEWISE_FUNCTIONS and query.at is not None:

@@ -13,7 +13,6 @@ from ...exact.keyed import Results
 from ...exact.printable import to_sympy
 from ...exact.reading import Number
 from ...rendering.notation import Label
-from ...rendering.results import Result
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.real_weights import RealSpline
 from ...spline.residues import Function
@@ -21,7 +20,6 @@ from ...spline.variates import variates
 from ...support.errors import RandCopulaError, excerpt
 from ...support.limits import Cost
 from ...support.randomness import Seed
-from ..queries import Query
 from .curved import CurvedKernel
 from .spline import SplineKernel
 
@@ -53,9 +51,6 @@ class RealWeightsKernel(CurvedKernel):
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Float]:
         count = sample_size(size, self.variate_cost())
         return variates(self.tally, self.concentration, count, generator_from(rng))
-
-    def result(self, query: Query) -> Result:
-        return self.integral(query.at) if query.name == "integral" else super().result(query)
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
         return self.curve.moment(tally, order)

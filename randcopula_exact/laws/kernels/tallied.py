@@ -76,6 +76,10 @@ class TalliedKernel(Kernel):
             )
         return piecewise(self._closed_form(name), without_floats(at))
 
+    @property
+    def fingerprint(self) -> object:
+        return to_sympy(self.tally.mean)
+
     def is_defined(self, query: Query) -> bool:
         return len(self.tally) > 1 or query.name not in ("skewness", "kurtosis")
 

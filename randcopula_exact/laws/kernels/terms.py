@@ -46,8 +46,6 @@ class TermsKernel(CurvedKernel):
         return terms_variates(self.tally, self.terms, count, generator_from(rng))
 
     def result(self, query: Query) -> Result:
-        if query.name == "integral":
-            raise RandCopulaError("Proposition 4.4 is for a mixture of all permutations; use cdf")
         if query.name == "pmf" and query.at is None:
             header = [W, Label("probability", r"\text{probability}")]
             return Table(query.label(self.label), header, list(self.atoms().items()))

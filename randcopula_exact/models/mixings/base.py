@@ -13,7 +13,6 @@ from ...copulas.masses import Masses
 from ...counting.tally import Tally
 from ...laws.kernels.tallied import TalliedKernel
 from ...rendering.notation import Label
-from ...support.errors import RandCopulaError
 from ...support.limits import Cost
 from ...support.startup import np
 from ...symbolic.moments import Moments
@@ -42,6 +41,14 @@ class Mixing(ABC):
         """What n stands for in `moments`."""
         return sympy.factorial(k, evaluate=not k.is_Integer or k < _LARGEST_WRITTEN_OUT)
 
+    def concentration(self, k: sympy.Expr) -> sympy.Expr | None:
+        """Of its weights, if they are Dirichlet's on all the permutations."""
+        return None
+
+    def residue_arguments(self) -> tuple[sympy.Expr, ...] | None:
+        """What a `ResidueSum` needs to know of it; None if the law is no such sum."""
+        return None
+
     @abstractmethod
     def law(self, tally: Tally, statistic: Statistic, label: Label) -> TalliedKernel:
         """Of a linear statistic, from its tally under the prior."""
@@ -68,7 +75,3 @@ class Mixing(ABC):
     def cells(self, k: int) -> int:
         """How many cells of a random copula may hold mass."""
         return k * k
-
-    def require_one_permutation(self, otherwise: str) -> None:
-        """For what is not linear in the copula, and so does not pass through a mixture."""
-        raise RandCopulaError(otherwise)

@@ -55,6 +55,9 @@ class Concentration(Mixing):
     def parameter(self, k: sympy.Expr) -> sympy.Expr:
         return super().parameter(k) if self.theta is None else self.theta
 
+    def concentration(self, k: sympy.Expr) -> sympy.Expr:
+        return self.parameter(k)
+
     def law(self, tally: Tally, statistic: Statistic, label: Label) -> TalliedKernel:
         k = statistic.k
         bits = factorial_bits(k) if self.theta is None else self._number(k).height_bits()

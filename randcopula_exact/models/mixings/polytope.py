@@ -46,7 +46,8 @@ class Polytope(Mixing):
         def moment(powers: Powers) -> Ratio:
             if sum(powers) > 2:
                 raise RandCopulaError(
-                    "in u and v, Z has formulas up to order 2; give numbers for them"
+                    "Z has formulas only up to order 2 in the copula, so not the variance "
+                    "of tau and xi; for a value's higher moments, give numbers for u and v"
                 )
             if sum(powers) < 2:
                 return of_permutation(powers)

@@ -9,6 +9,7 @@ from functools import cache
 from itertools import permutations
 from typing import TYPE_CHECKING
 
+import sympy
 from flint import fmpq
 
 from ...copulas.masses import Masses
@@ -39,11 +40,17 @@ _MIXTURE, _WEIGHT, _CELL = Cost(100_000), Cost(50), Cost(2000, 200)
 
 @dataclass(frozen=True)
 class Simplex(Mixing):
+    def concentration(self, k: sympy.Expr) -> sympy.Expr:
+        return self.parameter(k)
+
+    def residue_arguments(self) -> tuple[()]:
+        return ()
+
     def law(self, tally: Tally, statistic: Statistic, label: Label) -> SplineKernel:
         k = statistic.k
         rescaling_cost(tally, factorial_bits(k)).require(
             f"the law's table of weights for k = {excerpt(k)}",
-            "use a smaller k, or a formula in a symbolic k for moments",
+            "use a smaller k, or ask for moments",
         )
         return SplineKernel(tally.with_total(factorial(k)), label)
 

@@ -42,6 +42,3 @@ class Single(Mixing):
 
     def cells(self, k: int) -> int:
         return k
-
-    def require_one_permutation(self, otherwise: str) -> None:
-        pass

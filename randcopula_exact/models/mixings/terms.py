@@ -39,6 +39,9 @@ class Terms(Mixing):
     def parameter(self, k: sympy.Expr) -> sympy.Expr:
         return self.m
 
+    def residue_arguments(self) -> tuple[sympy.Expr]:
+        return (self.m,)
+
     def law(self, tally: Tally, statistic: Statistic, label: Label) -> TermsKernel:
         return TermsKernel(tally.reduced(), label, self._count())
 

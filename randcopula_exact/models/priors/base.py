@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import sympy
 
 from ...counting.linear import Blocks, Interval
+from ...counting.measures.weighted import as_statistic
 from ...counting.tally import Counted
 from ...counting.transfer import Transfer
 from ...rendering.notation import Label
@@ -17,6 +18,7 @@ from ...support.limits import Cost
 from ...support.startup import np
 from ...symbolic.moments import Moments, PowerSum
 from ...symbolic.ratio import Ratio
+from ...symbolic.second_order import Coefficients
 
 Corners = tuple[int, int, int, int]  # k times the values at a cell's corners
 
@@ -60,20 +62,26 @@ class Prior(ABC):
     @abstractmethod
     def measure(self, k: int, name: str, extension: str) -> Counted: ...
 
+    def cells(self, k: int, name: str, extension: str) -> Blocks:
+        """A linear measure as a statistic."""
+        return as_statistic(k, name, extension)[0]
+
     @abstractmethod
     def corners(self, k: int, i: int, j: int) -> list[tuple[Corners, Any]]: ...
 
     @abstractmethod
     def require_formulas(self) -> None:
-        """Fails unless it has the next two."""
+        """Fails unless it has `moments`."""
 
     @abstractmethod
     def moments(self, k: Ratio, rows: PowerSum, columns: PowerSum) -> Moments:
         """Mixed moments of values at the points that the power sums describe, for any k."""
 
     @abstractmethod
-    def pmf_formula(self, k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> sympy.Expr:
-        """On the mesh."""
+    def coefficients(
+        self, names: tuple[str, str], extension: str, k: Ratio, parity: int
+    ) -> Coefficients[Ratio]:
+        """What the mean and the covariance of two measures need of it."""
 
     @abstractmethod
     def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:

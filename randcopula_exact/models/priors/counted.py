@@ -1,27 +1,33 @@
 """What the priors that are not uniform share: every statistic goes through `Transfer`."""
 
 from abc import abstractmethod
+from itertools import permutations
+from math import factorial
 from typing import Any, NoReturn
 
-import sympy
 from flint import fmpq
 
 from ...counting.linear import Blocks, Interval
-from ...counting.measures.laws import not_linear
+from ...counting.measures.laws import xi_tally
 from ...counting.measures.weighted import as_statistic
 from ...counting.tally import Counted
 from ...support.errors import RandCopulaError, TooLargeError, excerpt
 from ...support.limits import Cost
 from ...symbolic.moments import PowerSum
 from ...symbolic.ratio import Ratio
+from ...symbolic.second_order import Coefficients, of_listed
 from .base import Corners, Prior
 
 _LARGEST_BY_CELLS = 60  # far past the limit on work, and its k^2 cells are still quick
+_CELL_PAIR = Cost(6000, 30)  # calibration
 
 
 class CountedPrior(Prior):
     @abstractmethod
     def _tau(self, k: int, extension: str) -> Counted: ...
+
+    @abstractmethod
+    def _weight(self, images: tuple[int, ...]) -> fmpq: ...
 
     def rectangle(self, k: int, u_range: Interval, v_range: Interval) -> Counted:
         return self.linear(Blocks.of_rectangles(k, [(fmpq(1), (u_range, v_range))]))
@@ -31,10 +37,13 @@ class CountedPrior(Prior):
 
     def measure(self, k: int, name: str, extension: str) -> Counted:
         if name == "xi":
-            raise not_linear(name)
+            return xi_tally(k, extension)
         if name == "tau":
             return self._tau(k, extension)
-        return self.linear(self._as_statistic(k, name, extension)[0])
+        return self.linear(self.cells(k, name, extension))
+
+    def cells(self, k: int, name: str, extension: str) -> Blocks:
+        return self._as_statistic(k, name, extension)[0]
 
     def corners(self, k: int, i: int, j: int) -> list[tuple[Corners, Any]]:
         """The four values are the digits of one statistic, in base k + 1."""
@@ -49,8 +58,20 @@ class CountedPrior(Prior):
     def moments(self, k: Ratio, rows: PowerSum, columns: PowerSum) -> NoReturn:
         raise _no_formulas()
 
-    def pmf_formula(self, k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> NoReturn:
-        raise _no_formulas()
+    def coefficients(
+        self, names: tuple[str, str], extension: str, k: Ratio, parity: int
+    ) -> Coefficients[Ratio]:
+        """By going through the permutations."""
+        size = int(k.top.leading_coefficient())
+        if self.symbol is not None:
+            raise RandCopulaError("with tau or xi, this needs a number for q, not a symbol")
+        (_CELL_PAIR * (size**2 * factorial(min(size, _LARGEST_BY_CELLS)))).require(
+            f"this, under a prior for k = {excerpt(size)},", "use a smaller k, or sample()"
+        )
+        weights = {images: self._weight(images) for images in permutations(range(size))}
+        total = sum(weights.values(), fmpq(0))
+        chances = {images: weight / total for images, weight in weights.items() if weight}
+        return of_listed(names, extension, chances).mapped(k.lift)
 
     def require_formulas(self) -> NoReturn:
         raise _no_formulas()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import sympy
@@ -60,6 +61,9 @@ class MallowsPrior(CountedPrior):
         self._reweighting_cost(k).require(f"the law of tau for k = {excerpt(k)}", "use a smaller k")
         counts = enumerate(inversion_counts(k))
         return self._reweighted(k, ((tau_of(k, d, extension), d, n) for d, n in counts))
+
+    def _weight(self, images: tuple[int, ...]) -> fmpq:
+        return self._number() ** sum(a > b for a, b in combinations(images, 2))
 
     def _reweighted(self, k: int, entries: Iterable[tuple[fmpq, int, fmpz | int]]) -> Counted:
         """From each value's counts by inversions."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
 from flint import fmpz
 
 from ...counting.levels import corner_counts
@@ -16,9 +15,9 @@ from ...counting.tally import Tally
 from ...counting.transfer import ByCells, Transfer
 from ...support.limits import Cost
 from ...support.startup import np
-from ...symbolic.formulas import pmf_formula
 from ...symbolic.moments import Moments, PowerSum, of_uniform_permutation
 from ...symbolic.ratio import Ratio
+from ...symbolic.second_order import Coefficients, of_uniform
 from .base import Corners, Prior, Symmetry
 
 # Calibration.
@@ -52,8 +51,10 @@ class Uniform(Prior):
     def moments(self, k: Ratio, rows: PowerSum, columns: PowerSum) -> Moments:
         return of_uniform_permutation(k, rows, columns)
 
-    def pmf_formula(self, k: sympy.Expr, u: sympy.Expr, v: sympy.Expr, w: sympy.Expr) -> sympy.Expr:
-        return pmf_formula(k, u, v, w)
+    def coefficients(
+        self, names: tuple[str, str], extension: str, k: Ratio, parity: int
+    ) -> Coefficients[Ratio]:
+        return of_uniform(names, extension, k, parity)
 
     def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
         if count == 1:

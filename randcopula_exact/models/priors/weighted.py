@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from math import prod
 from typing import Any
 
 from flint import arb, fmpq, fmpz
@@ -47,6 +48,9 @@ class WeightedPrior(CountedPrior):
     def _tau(self, k: int, extension: str) -> Counted:
         start, per_ascent = self._as_statistic(k, "tau", extension)
         return self._counted(Transfer(start, ByCells(self._whole, k), per_ascent))
+
+    def _weight(self, images: tuple[int, ...]) -> fmpq:
+        return prod((row[q] for row, q in zip(self.rows, images)), start=fmpq(1))
 
     def permutations(self, k: int, count: int, generator: np.random.Generator) -> Any:
         """Row by row, each kind of column with the weight of all the ways to finish through it."""

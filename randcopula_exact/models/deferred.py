@@ -1,0 +1,150 @@
+"""The kernel of a law whose count is slow or out of reach. It is made only when it is needed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ..counting.rectangles import rectangle_chance, rectangle_support, rectangle_values
+from ..exact.printable import to_sympy
+from ..exact.reading import Number, is_symbolic, rational, rational_near
+from ..laws.kernels.base import Kernel
+from ..laws.queries import SUMMARIES, Query, decimal
+from ..rendering.notation import Label
+from ..rendering.results import Result, Value
+from ..support.errors import TooLargeError
+from ..support.limits import Cost
+from ..support.randomness import Seed
+from .measure_formulas import MeasureKernel
+from .mixings.single import Single
+from .statistics import Rectangle, Statistic
+from .value_formulas import FormulaKernel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class DeferredKernel(Kernel):
+    """Moments come from the formulas. So do a rectangle's support and one of its probabilities."""
+
+    formula: FormulaKernel | MeasureKernel
+    statistic: Statistic
+    count: Callable[[], Kernel] = field(repr=False)
+
+    @property
+    def label(self) -> Label:  # type: ignore[override]
+        return self.formula.label
+
+    @cached_property
+    def counted(self) -> Kernel:
+        return self.count()
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        x = self._rectangle_of_one_permutation
+        if name != "pmf" or is_symbolic(at) or x is None:
+            return self.counted.function(name, at, digits)
+        sides = x.k, x.u_range, x.v_range
+        w = rational_near(at, "w", rectangle_values(*sides, rational(at, "w")))
+        return decimal(to_sympy(rectangle_chance(*sides, w)), digits)
+
+    def moment(self, order: int, central: bool) -> sympy.Expr:
+        return self._by_formula(lambda kernel: kernel.moment(order, central))
+
+    def cumulant(self, order: int) -> sympy.Expr:
+        return self._by_formula(lambda kernel: kernel.cumulant(order))
+
+    def std(self) -> sympy.Expr:
+        return self._by_formula(lambda kernel: kernel.std())
+
+    def skewness(self) -> sympy.Expr:
+        return self._by_formula(lambda kernel: kernel.skewness())
+
+    def kurtosis(self) -> sympy.Expr:
+        return self._by_formula(lambda kernel: kernel.kurtosis())
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        if not isinstance(x := self.statistic, Rectangle):
+            return self.counted.support()
+        low, high = rectangle_support(x.k, x.u_range, x.v_range)
+        return to_sympy(low), to_sympy(high)
+
+    def variates(self, size: Number | None, rng: Seed) -> list[Any]:
+        return list(self.counted.variates(size, rng))
+
+    def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes":
+        return self.counted.plot(ax, function, color)
+
+    def standardised(self) -> Kernel:
+        return self.counted.standardised()
+
+    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+        return self.counted.atoms()
+
+    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+        return self.counted.weights()
+
+    def integral(self, w: Number) -> sympy.Expr:
+        return self.counted.integral(w)
+
+    def result(self, query: Query) -> Result:
+        if query.name in SUMMARIES:
+            return super().result(query)
+        if query.name == "pmf" and query.given is not None and self._rectangle_of_one_permutation:
+            return Value(query.label(self.label), self.function("pmf", query.given, query.digits))
+        try:
+            return self.counted.result(query)
+        except TooLargeError:
+            if query.name != "summary":
+                raise
+        return super().result(query)
+
+    def cost(self, query: Query) -> Cost:
+        return Cost() if query.name in SUMMARIES else self.counted.cost(query)
+
+    def is_defined(self, query: Query) -> bool:
+        return query.name in SUMMARIES or self.counted.is_defined(query)
+
+    def variate_cost(self) -> Cost:
+        return self.counted.variate_cost()
+
+    def for_notebook(self) -> str:
+        return rf"$\text{{The law of }}{self.label.latex}$"
+
+    @property
+    def fingerprint(self) -> object:
+        return self.formula.moment(1, False)
+
+    @property
+    def _rectangle_of_one_permutation(self) -> Rectangle | None:
+        is_single = self.formula.formulas.mixing == Single()
+        return self.statistic if is_single and isinstance(self.statistic, Rectangle) else None
+
+    def _by_formula(self, ask: Callable[[Kernel], sympy.Expr]) -> sympy.Expr:
+        if "counted" in vars(self):
+            return ask(self.counted)
+        try:
+            return ask(self.formula)
+        except TooLargeError as refusal:
+            with suppress(TooLargeError):
+                return ask(self.counted)
+            raise refusal
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        shape = [Query(name, digits=digits) for name in ("std", "skewness", "kurtosis")]
+        return [*super()._parts(digits), *shape, Query("cdf")]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Kernel) or self.fingerprint != other.fingerprint:
+            return False
+        if isinstance(other, DeferredKernel):
+            if self.formula == other.formula:
+                return True
+            other = other.counted
+        return bool(self.counted == other)
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)

@@ -1,0 +1,240 @@
+"""Y's CDF and density for a symbolic k: SymPy functions that our engine evaluates.
+
+Written with SymPy's own sums, derivatives and powers they would not finish beyond a tiny k. These
+stay as they are until `doit` or `evalf`.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import sympy
+from flint import fmpq
+from mpmath import libmp
+
+from ..counting.rectangles import rectangle_tally
+from ..counting.tally import Tally
+from ..exact.guarded import without_floats
+from ..exact.internals import printed
+from ..exact.mesh import mesh_size, on_mesh
+from ..exact.printable import printable, to_flint, to_sympy
+from ..exact.printers import Spelled
+from ..exact.reading import integer
+from ..laws.kernels.curved import CurvedKernel
+from ..laws.kernels.real_weights import spline_kernel
+from ..rendering.notation import Label
+from ..support.errors import RandCopulaError, excerpt
+from ..support.startup import np
+from .mixings.simplex import Simplex
+from .mixings.terms import Terms
+from .statistics import Rectangle
+
+_DOUBLE_DIGITS = 17
+
+
+class _OfALaw(Spelled, sympy.Function):  # type: ignore[misc]
+    """Its value is that of a law's CDF or density."""
+
+    _place: ClassVar[int]  # of w among the arguments
+
+    def _law(self, *numbers: sympy.Rational) -> tuple[CurvedKernel, str]:
+        """From the other arguments: the law, and which of its functions."""
+        raise NotImplementedError
+
+    def _value(self, arguments: list[sympy.Expr], digits: int | None) -> sympy.Expr | None:
+        others = [without_floats(x) for x in arguments]
+        w = arguments[self._place] if arguments[self._place].is_Float else others[self._place]
+        del others[self._place]
+        if not all(x.is_Rational for x in others) or (digits and not w.is_number):
+            return None
+        if w.is_number and not (w.is_Rational or w.is_Float):
+            return None
+        law, function = self._law(*others)
+        if function == "pdf" and len(law.tally) == 1:
+            return sympy.S.Zero
+        return law.function(function, w, digits)
+
+    def doit(self, deep: bool = True, **hints: Any) -> sympy.Expr:
+        arguments = [x.doit(**hints) if deep else x for x in self.args]
+        value = self._value(arguments, None)
+        return self.func(*arguments) if value is None else value
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return self._value(list(self.args), libmp.prec_to_dps(prec) + 3)
+
+    def _pythoncode(self, printer: Any) -> str:
+        """`lambdify` then finds `_imp_` under that name, where it would use SciPy's function."""
+        return f"{type(self).__name__}({', '.join(printed(printer, x) for x in self.args)})"
+
+    _numpycode = _scipycode = _mpmathcode = _lambdacode = _pythoncode
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+
+        def in_doubles(*arguments: Any) -> float:
+            return float(cls(*map(sympy.sympify, arguments)).evalf(_DOUBLE_DIGITS))
+
+        def for_lambdify(*arguments: Any) -> Any:
+            return np.vectorize(in_doubles, [float])(*arguments)[()]
+
+        cls._imp_ = staticmethod(for_lambdify)
+
+
+class ResidueSum(_OfALaw):
+    """ResidueSum(k, u, v, w) is P[Y_k(u, v) <= w], as the sum of residues.
+
+    A fifth argument of 1 makes it the density, and a sixth is a number of terms.
+
+    >>> k, w = sympy.symbols("k w")
+    >>> F = ResidueSum(k, sympy.S.Half, sympy.S.Half, w)
+    >>> F.subs({k: 2, w: sympy.Rational(1, 8)}).doit()
+    1/4
+    """
+
+    nargs = (4, 5, 6)
+    _place = 3
+
+    def _law(self, *numbers: sympy.Rational) -> tuple[CurvedKernel, str]:
+        k, more = mesh_size(numbers[0]), numbers[3:]
+        sides = [(fmpq(0), on_mesh(k, x, name, "Yhat")) for x, name in zip(numbers[1:3], "uv")]
+        mixing = Terms(to_sympy(integer(more[1], "terms", 1))) if more[1:] else Simplex()
+        law = mixing.law(rectangle_tally(k, *sides), Rectangle(k, *sides), Label("Y", "Y"))
+        return law, "pdf" if self._is_density else "cdf"
+
+    @property
+    def _is_density(self) -> bool:
+        return len(self.args) > 4 and self.args[4] != 0
+
+    def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr | None:
+        k, u, v, w, *more = self.args
+        if self._is_density or any(y.has(x) for y in (k, u, v, *more)):
+            return None
+        return self.func(k, u, v, w, 1, *more[1:]) * w.diff(x)
+
+    def spelled(self, language: str, write: Callable[[Any], str]) -> str | None:
+        if language == "source":
+            return None
+        k, u, v, w, *more = self.args
+        n = more[1] if more[1:] else sympy.factorial(k, evaluate=False)
+        x, l, r = (self._unused(name) for name in "xlr")
+        i, j = k * u, k * v
+        top = sympy.Pow(x - k * w, _less(n, 1 + self._is_density), evaluate=False)
+        ways = sympy.binomial(i, r) * sympy.binomial(sympy.factor_terms(k - i), j - r)
+        orders = (sympy.factorial(sympy.factor_terms(y), evaluate=False) for y in (j, k - j))
+        weight = sympy.Mul(ways, *orders, evaluate=False)
+        parts = {
+            "top": top,
+            "x": x,
+            "l": l,
+            "r": r,
+            "k": k,
+            "i": i,
+            "j": j,
+            "n": n,
+            "everyone": sympy.factorial(k, evaluate=False),
+            "last": sympy.floor(k * w),
+            "weight": weight,
+            "chance": sympy.Mul(ways, 1 / sympy.binomial(k, j, evaluate=False), evaluate=False),
+            "front": sympy.Mul(-k, _less(n, 1), evaluate=False),
+        }
+        front, outer, all_of_them, few = _RESIDUES[language]
+        template = front * self._is_density + outer.replace("@", few if more[1:] else all_of_them)
+        return template % {name: write(part) for name, part in parts.items()}
+
+    def legend(self) -> str:
+        return r"|L_{i,j,r}| = \binom{i}{r} \binom{@ - i}{j - r} \, j! \, (@ - j)!".replace(
+            "@", Label.of(self.args[0]).latex
+        )
+
+    def _unused(self, name: str) -> sympy.Symbol:
+        taken = {x.name for x in self.free_symbols}
+        return sympy.Symbol(
+            next(x for x in (name, *(f"{name}{n}" for n in range(9))) if x not in taken)
+        )
+
+
+def _less(n: sympy.Expr, by: int) -> sympy.Expr:
+    return n - by if n.is_Rational else sympy.Add(n, -by, evaluate=False)
+
+
+_RESIDUES = {
+    "latex": (
+        r"%(front)s ",
+        r"\sum_{%(l)s=0}^{%(last)s} \operatorname*{Res}_{%(x)s=%(l)s} @",
+        r"\frac{%(top)s}{\prod_{%(r)s=0}^{%(k)s} (%(x)s - %(r)s)^{|L_{%(i)s,\,%(j)s,\,%(r)s}|}}",
+        r"%(top)s \Bigl(\sum_{%(r)s=0}^{%(k)s} "
+        r"\frac{|L_{%(i)s,\,%(j)s,\,%(r)s}|}{%(everyone)s\,(%(x)s - %(r)s)}\Bigr)^{%(n)s}",
+    ),
+    "text": (
+        "%(front)s*",
+        "Sum(Res(@, %(x)s = %(l)s), (%(l)s, 0, %(last)s))",
+        "%(top)s/Product((%(x)s - %(r)s)^(%(weight)s), (%(r)s, 0, %(k)s))",
+        "%(top)s*Sum(%(chance)s/(%(x)s - %(r)s), (%(r)s, 0, %(k)s))^(%(n)s)",
+    ),
+    "mathematica": (
+        "(%(front)s)*",
+        "Sum[Residue[@, {%(x)s, %(l)s}], {%(l)s, 0, %(last)s}]",
+        "%(top)s/Product[(%(x)s - %(r)s)^(%(weight)s), {%(r)s, 0, %(k)s}]",
+        "%(top)s*Sum[%(chance)s/(%(x)s - %(r)s), {%(r)s, 0, %(k)s}]^(%(n)s)",
+    ),
+}
+
+
+def _beta_law(a: sympy.Rational, b: sympy.Rational) -> CurvedKernel:
+    """A weight of 0 leaves a point mass."""
+    if min(a, b) < 0 or a + b == 0:
+        raise RandCopulaError(f"Beta({excerpt(a)}, {excerpt(b)}) is no law; keep u and v in [0, 1]")
+    total = to_flint(a + b)
+    share = to_flint(a) / total
+    tally = Tally.of([(fmpq(0), share.q - share.p), (fmpq(1), share.p)])
+    return spline_kernel(tally, total, Label("B", "B"))
+
+
+class betainc_regularized(_OfALaw, sympy.betainc_regularized):  # type: ignore[misc]
+    """SymPy's, from 0 to x, which `doit` leaves alone. With its name, source reads back."""
+
+    _place = 3
+
+    def _law(self, *numbers: sympy.Rational) -> tuple[CurvedKernel, str]:
+        return _beta_law(*numbers[:2]), "cdf"
+
+    def fdiff(self, argindex: int = 4) -> sympy.Expr:
+        a, b, _, x = self.args
+        return BetaDensity(a, b, x) if argindex == 4 else super().fdiff(argindex)
+
+    def spelled(self, language: str, write: Callable[[Any], str]) -> str | None:
+        a, b, _, x = map(write, self.args)
+        forms = {
+            "latex": rf"I_{{{x}}}\bigl({a},\, {b}\bigr)",
+            "mathematica": f"BetaRegularized[{x}, {a}, {b}]",
+        }
+        return forms.get(language)
+
+
+class BetaDensity(_OfALaw):
+    """x^(a-1) (1-x)^(b-1) / B(a, b), which SymPy would multiply out as soon as it had numbers."""
+
+    nargs = 3
+    _place = 2
+
+    def _law(self, *numbers: sympy.Rational) -> tuple[CurvedKernel, str]:
+        return _beta_law(*numbers), "pdf"
+
+    def spelled(self, language: str, write: Callable[[Any], str]) -> str:
+        a, b, x = self.args
+        powers = (sympy.Pow(y, n - 1, evaluate=False) for y, n in ((x, a), (1 - x, b)))
+        text = write(sympy.Mul(*powers, 1 / sympy.beta(a, b, evaluate=False), evaluate=False))
+        return text if language == "latex" else f"({text})"
+
+
+def beta_law(
+    function: str, w: sympy.Expr, low: sympy.Expr, high: sympy.Expr, a: sympy.Expr, b: sympy.Expr
+) -> sympy.Expr:
+    """Of low + (high - low) * Beta(a, b)."""
+    x = sympy.factor_terms(sympy.expand((w - low) / (high - low)))
+    inside = {
+        "cdf": betainc_regularized(a, b, 0, x),
+        "sf": betainc_regularized(b, a, 0, 1 - x),
+        "pdf": BetaDensity(a, b, x) / (high - low),
+    }[function]
+    cases = (int(function == "sf"), w < low), (inside, w < high), (int(function == "cdf"), True)
+    return printable(sympy.Piecewise(*cases, evaluate=False))

@@ -1,0 +1,174 @@
+"""The kernel of a value's or a volume's law, where k or a coordinate is a symbol."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy
+
+from ..exact.keyed import Results
+from ..exact.printable import printable, symbol_or_rational
+from ..exact.reading import Number
+from ..laws.queries import Query, decimal
+from ..rendering.notation import Label, W, definitions_label, offsets_defined
+from ..rendering.results import Equation, Report, Result, Table, Value
+from ..support.errors import RandCopulaError
+from ..symbolic.chances import Cell
+from ..symbolic.formulas import Coordinate, Kind, Point, moment_formula
+from .formulas import Formulas, SymbolicKernel
+from .mixings.single import Single
+from .sizes import Size
+from .unevaluated import ResidueSum, beta_law
+
+
+@dataclass(frozen=True)
+class FormulaKernel(SymbolicKernel):
+    size: Size
+    formulas: Formulas
+    point: Point
+    label: Label = field(compare=False)
+    start: Point | None = None  # of a rectangle
+
+    _symbols = "k, u and v"
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        if name not in (("pmf", "cdf", "sf") if self._is_finite else ("cdf", "sf", "pdf")):
+            raise self._needs_numbers(name)
+        cell, w = self._cell(name), symbol_or_rational(at, "w")
+        if not self._is_finite:
+            formula = self._on_the_ring(name, cell, w)
+            return decimal(self.residues(name, w) if formula is None else formula, digits)
+        formula = cell.pmf(w) if name == "pmf" else cell.cdf(w, self._level(w))
+        return decimal(
+            printable(sympy.piecewise_fold(1 - formula) if name == "sf" else formula), digits
+        )
+
+    def residues(self, name: str, w: sympy.Expr) -> sympy.Expr:
+        cell, more = self._cell(name), self.formulas.mixing.residue_arguments()
+        if more is None or cell.t or cell.s:
+            raise RandCopulaError(
+                f"{self.label.text} has no {name} as one sum of residues, which is for Y on the "
+                "mesh, with all k! permutations or with terms; give numbers, and ask for a value"
+            )
+        u, v = (sympy.factor_terms(x / cell.k) for x in (cell.i, cell.j))
+        total = ResidueSum(
+            cell.k, u, v, w, *([int(name == "pdf"), *more] * bool(more or name == "pdf"))
+        )
+        return 1 - total if name == "sf" else total
+
+    def atoms(self) -> dict[sympy.Expr, sympy.Expr]:
+        if not self._is_finite:
+            raise self._needs_numbers("list of atoms")
+        return _atoms(self._cell("list of atoms"), self._level())
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        cell = self._cell("support")
+        if cell.t or cell.s:
+            raise self._needs_numbers("support")
+        u, v = cell.i / cell.k, cell.j / cell.k
+        return sympy.Max(0, sympy.expand(u + v - 1)), sympy.Min(sympy.expand(u), sympy.expand(v))
+
+    def result(self, query: Query) -> Result:
+        if query.name == "pmf" and query.at is None and self._is_finite:
+            cell = self._cell("pmf")
+            if cell.t or cell.s:
+                return self._classes(query, cell)
+        if query.name in ("pmf", "cdf", "sf", "pdf") and query.at is None:
+            query = replace(query, at=sympy.Symbol("w"))
+        result = super().result(query)
+        return self.explained(result) if isinstance(result, Value) else result
+
+    def explained(self, result: Value) -> Value:
+        ends = [*(self.start or ()), *self.point]
+        return replace(result, offsets=offsets_defined(self.size.expression, ends, result.value))
+
+    @property
+    def _is_finite(self) -> bool:
+        return self.formulas.mixing == Single()
+
+    def _parts(self, digits: int | None) -> list[Query]:
+        return [*super()._parts(digits), Query("pmf" if self._is_finite else "cdf")]
+
+    def _formula(self, order: int, kind: Kind) -> sympy.Expr:
+        k = self.size.expression
+        return moment_formula(k, self.formulas, self.point, order, kind, self.start)
+
+    def _cell(self, wanted: str) -> Cell:
+        """A rectangle that starts on the mesh can be moved to the origin (Proposition 3.5)."""
+        point = self.point
+        if self.start is not None:
+            if any(x.offset != 0 for x in self.start):
+                raise self._needs_numbers(wanted)
+            u, v = (Coordinate(b.value - a.value, b.offset) for a, b in zip(self.start, point))
+            point = u, v
+        return Cell.of(self.size.expression, point)
+
+    def _level(self, *more: sympy.Expr) -> sympy.Symbol:
+        return level_symbol(
+            self.size.expression, *(y for x in self.point for y in (x.value, x.offset)), *more
+        )
+
+    def _on_the_ring(self, name: str, cell: Cell, w: sympy.Expr) -> sympy.Expr | None:
+        """With two values, a Dirichlet law is a Beta law."""
+        levels, total = cell.few_levels(), self.formulas.mixing.concentration(cell.k)
+        if cell.t or cell.s or total is None or levels is None or len(levels) != 2:
+            return None
+        b, a = (
+            sympy.factor_terms(_times(total, chance, cell.k))
+            for level in levels
+            for _, chance in cell.atoms(level)
+        )
+        low, high = (sympy.expand(level / cell.k) for level in levels)
+        return beta_law(name, w, low, high, a, b)
+
+    def _classes(self, query: Query, cell: Cell) -> Result:
+        """For reading, with the paper's letters for the indices."""
+        k, l = cell.k, self._level()
+        if query.format not in ("text", "latex"):
+            header = [W, Label("probability", r"\text{probability}")]
+            return Table(query.label(self.label), header, list(_atoms(cell, l).items()))
+        i, j = (x if x.is_number else sympy.Symbol(name) for x, name in zip((cell.i, cell.j), "ij"))
+        if {str(x) for y in (k, cell.i, cell.j) for x in y.free_symbols} & {"i", "j"}:
+            i, j = cell.i, cell.j
+        sections: dict[str, Result] = {
+            str(value): Value(Query("pmf", value).label(self.label), chance)
+            for value, chance in _atoms(replace(cell, i=i, j=j), l).items()
+        }
+        where = [
+            Label.fill("@ = @", "@ = @", Label.of(letter), Label.of(index))
+            for letter, index in ((i, cell.i), (j, cell.j))
+            if letter != index
+        ]
+        where += (definitions_label((x,)) for x in offsets_defined(k, self.point, cell.t + cell.s))
+        words = "and values that coincide add up"
+        sections["where"] = Equation(
+            ", ".join(["where l is any integer", *(x.text for x in where), words]),
+            lambda _: [
+                r"\text{where } \ell \in \mathbb{Z},",
+                *(rf"\ {x.latex}," for x in where),
+                rf"\text{{ {words}}}",
+            ],
+        )
+        return Report(Label.fill("The atoms of @", r"\text{The atoms of }@", self.label), sections)
+
+
+def level_symbol(*others: sympy.Expr) -> sympy.Symbol:
+    if any(x.name == "l" for y in others for x in y.free_symbols):
+        raise RandCopulaError("l names the level in this formula; rename your symbol")
+    return sympy.Symbol("l")
+
+
+def _atoms(cell: Cell, l: sympy.Symbol) -> dict[sympy.Expr, sympy.Expr]:
+    atoms: dict[Any, sympy.Expr] = Results()
+    for level in cell.few_levels() or [l]:
+        for extra, chance in cell.atoms(level):
+            if chance != 0:
+                value = (level + extra) / cell.k
+                atoms[value] = atoms.get(value, 0) + chance
+    return atoms
+
+
+def _times(total: sympy.Expr, chance: sympy.Expr, k: sympy.Expr) -> sympy.Expr:
+    """k! / k is (k - 1)!."""
+    if k.is_Symbol and total == sympy.factorial(k) and sympy.denom(chance).has(k):
+        return sympy.factorial(k - 1) * (k * chance)
+    return total * chance

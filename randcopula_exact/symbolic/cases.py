@@ -1,0 +1,93 @@
+"""From rational functions to one formula that holds for every k >= 2."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol
+
+import sympy
+
+from ..counting.factorials import factorial
+from ..exact.printable import printable, to_sympy
+from ..support.limits import factorial_bits, fraction_cost
+from .factoring import SIZE_NAMES, factored
+from .ratio import Ratio
+
+Variables = dict[str, Ratio]
+Names = Mapping[str, sympy.Expr]
+# Given the variables, the parity of k, and k itself where it is one of the small ones.
+Derivation = Callable[[Variables, int, int | None], Sequence[Ratio]]
+
+
+class HasParameter(Protocol):
+    def parameter(self, k: sympy.Expr) -> sympy.Expr:
+        """The mixing's, such as k!."""
+
+
+def variables(k: sympy.Expr, model: HasParameter, symbols: Names) -> tuple[Variables, Names]:
+    """A variable for each name, or its value where that is a number."""
+    names = dict(zip(SIZE_NAMES, (k, model.parameter(k)))) | dict(symbols)
+    x = Ratio.variables(tuple(names))
+    for name, value in names.items():
+        if value.is_Rational:
+            x[name] = x[name].lift(value.p) / value.q
+    return x, names
+
+
+def written(ratio: Ratio, names: Names) -> sympy.Expr:
+    """A long k! is worked out only for a result that is a number."""
+    degrees = [max(pair) for pair in zip(ratio.top.degrees(), ratio.bottom.degrees())]
+    if (
+        degrees[1] > 0
+        and isinstance(names["n"], sympy.factorial)
+        and all(x.is_number for x in names.values())
+    ):
+        k = int(names["k"])
+        fraction_cost(int(degrees[1]) * factorial_bits(k)).require(
+            f"this number, with {k}! in it,", "use a formula in a symbolic k"
+        )
+        ratio = ratio.at("n", ratio.lift(factorial(k)))
+    number = ratio.constant()
+    return factored(ratio, names) if number is None else to_sympy(number)
+
+
+def by_cases(
+    k: sympy.Expr,
+    model: HasParameter,
+    derive: Derivation,
+    combine: Callable[..., sympy.Expr],
+    first_general: int,
+) -> sympy.Expr:
+    """A case for each parity unless they agree, and for each small k at which that is wrong."""
+
+    def formula(ratios: Sequence[Ratio], names: Names) -> sympy.Expr:
+        return combine(*(written(ratio, names) for ratio in ratios))
+
+    x, names = variables(k, model, {})
+    if k.is_Integer:
+        return printable(
+            formula(derive(x, int(k) % 2, int(k) if k < first_general else None), names)
+        )
+    general = [list(derive(x, parity, None)) for parity in (0, 1)]
+    small = {}
+    for size in range(2, first_general):
+        at_size, its_names = variables(sympy.Integer(size), model, {})
+        ratios = list(derive(at_size, size % 2, size))
+        if _substituted(general[size % 2], at_size) != ratios:
+            small[size] = formula(ratios, its_names)
+    cases = []
+    for parity in [None] if general[0] == general[1] else [0, 1]:
+        conditions = [] if parity is None else [sympy.Eq(sympy.Mod(k, 2), parity)]
+        if last := max((size for size in small if parity in (None, size % 2)), default=0):
+            conditions.append(k >= last + (1 if parity is None else 2))
+        cases.append((formula(general[parity or 0], names), sympy.And(*conditions)))
+        for size in range(2 + (parity or 0), last, 1 if parity is None else 2):
+            at_size, its_names = variables(sympy.Integer(size), model, {})
+            small.setdefault(size, formula(derive(at_size, size % 2, size), its_names))
+    cases += [(small[size], sympy.Eq(k, size)) for size in sorted(small)]
+    return printable(cases[0][0] if len(cases) == 1 else sympy.Piecewise(*cases, evaluate=False))
+
+
+def _substituted(ratios: Sequence[Ratio], x: Variables) -> list[Ratio] | None:
+    try:
+        return [ratio.at("n", x["n"]).at("k", x["k"]) for ratio in ratios]
+    except ZeroDivisionError:
+        return None

@@ -1,0 +1,137 @@
+"""The probabilities of X and Xhat for a symbolic k: Proposition 3.2, and Theorem 5.1's atoms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import sympy
+
+from ..counting.levels import CORNER_STEPS
+from ..exact.printable import printable
+from .formulas import Point
+
+_MOST_FACTORS = 6  # that may stand for a quotient of two factorials
+_FEW_LEVELS = 6
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The point ((i + t) / k, (j + s) / k). A level l says that X(i/k, j/k) = l/k."""
+
+    k: sympy.Expr
+    i: sympy.Expr
+    j: sympy.Expr
+    t: sympy.Expr
+    s: sympy.Expr
+
+    @staticmethod
+    def of(k: sympy.Expr, point: Point) -> "Cell":
+        u, v = point
+        i, j = (sympy.expand(k * x.value - x.offset) for x in point)
+        return Cell(k, i, j, u.offset, v.offset)
+
+    def few_levels(self) -> list[sympy.Expr] | None:
+        """Ascending, if the point keeps its distance from an edge as k grows."""
+        k, i, j = self.k, self.i, self.j
+        for room, least in ((i, 0), (j, 0), (k - i, i + j - k), (k - j, i + j - k)):
+            if room.is_Integer and room <= _FEW_LEVELS:
+                return [sympy.expand(least + step) for step in range(room + 1)]
+        return None
+
+    def atoms(self, l: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+        """At that level, for each class: k times the value, less l, and the probability."""
+        row_is_cut, column_is_cut = int(self.t != 0), int(self.s != 0)
+        for right, up in product(range(row_is_cut, -1, -1), range(column_is_cut, -1, -1)):
+            rest = self.k - row_is_cut - column_is_cut
+            yield (
+                right * self.t + up * self.s,
+                self._chance(l, rest, right, up, row_is_cut, column_is_cut),
+            )
+        if row_is_cut and column_is_cut:
+            yield self.t * self.s, self._chance(l, self.k - 1, 0, 0, 1, 1)
+
+    def classes(self, l: sympy.Expr) -> Iterator[tuple[tuple[sympy.Expr, ...], sympy.Expr]]:
+        """The levels at the cell's four corners, with the probability."""
+        for right, up, both in CORNER_STEPS:
+            rest = self.k - 2 + both - right - up
+            yield (l, l + right, l + up, l + both), self._chance(l, rest, right, up, 1, 1)
+
+    def _chance(
+        self, l: sympy.Expr, rest: sympy.Expr, right: int, up: int, rows_cut: int, columns_cut: int
+    ) -> sympy.Expr:
+        """With the cut lines placed, an L of the size `rest` is left."""
+        k, i, j = self.k, self.i, self.j
+        inner_i, inner_j = i - up, j - right
+        above = [i, j, k - i - rows_cut, k - j - columns_cut]
+        return factorial_quotient(
+            above, [k, l, inner_i - l, inner_j - l, rest + l - inner_i - inner_j]
+        )
+
+    def pmf(self, w: sympy.Expr) -> sympy.Expr:
+        k = self.k
+        if not (self.t or self.s) and w.free_symbols and (levels := self.few_levels()):
+            cases = [(p, sympy.Eq(w, l / k)) for l in levels for _, p in self.atoms(l)]
+            return sympy.Piecewise(*cases, (0, True))
+        terms = []
+        for place, (extra, _) in enumerate(self.atoms(k * w)):
+            l = k * w - extra
+            chance = list(self.atoms(l))[place][1]
+            is_whole = sympy.true if is_integer_in(l, k) else sympy.Eq(sympy.Mod(l, 1), 0)
+            terms.append(sympy.Piecewise((chance, is_whole), (0, True)))
+        return sympy.Add(*terms)
+
+    def cdf(self, w: sympy.Expr, l: sympy.Symbol) -> sympy.Expr:
+        k, i, j = self.k, self.i, self.j
+        if self.t or self.s:
+            terms = (_sum(p, l, k * w - extra) for extra, p in self.atoms(l))
+            return sympy.Add(*terms)
+        if levels := self.few_levels():
+            chances = [p for level in levels for _, p in self.atoms(level)]
+            sums = [sympy.Add(*chances[:count]) for count in range(len(levels))]
+            if len(levels) > 2:
+                sums[-1] = 1 - chances[-1]
+            cases = [
+                (x if x.free_symbols - {k} else sympy.factor(x), w < level / k)
+                for x, level in zip(sums, levels)
+            ]
+            return sympy.Piecewise(*cases, (1, True))
+        ways = sympy.binomial(i, l) * sympy.binomial(_tidy(k - i), j - l)
+        return _sum(ways / sympy.binomial(k, j), l, k * w)
+
+
+def _sum(term: sympy.Expr, l: sympy.Symbol, most: sympy.Expr) -> sympy.Expr:
+    return printable(sympy.Sum(term, (l, 0, sympy.floor(most))))
+
+
+def is_integer_in(x: sympy.Expr, k: sympy.Expr) -> bool:
+    """Whether it is a polynomial in k alone, with whole coefficients."""
+    x = sympy.expand(x)
+    if not (k.is_Symbol and x.free_symbols <= {k} and x.is_polynomial(k)):
+        return bool(x.is_Integer)
+    return all(c.is_Integer for c in sympy.Poly(x, k).coeffs())
+
+
+def factorial_quotient(above: list[sympy.Expr], below: list[sympy.Expr]) -> sympy.Expr:
+    """Those above are at least 0, so any that is near one below cancels. 1 / (-1)! is 0.
+
+    >>> k = sympy.Symbol("k")
+    >>> factorial_quotient([k - 1, k - 1], [k, k - 2])
+    (k - 1)/k
+    """
+    above, below = ([sympy.expand(x) for x in side] for side in (above, below))
+    factors = []
+    while near := [
+        (abs(a - b), a, b)
+        for a, b in product(above, below)
+        if (a - b).is_Integer and abs(a - b) <= _MOST_FACTORS and not a.is_number
+    ]:
+        steps, a, b = min(near, key=lambda pair: pair[0])
+        above.remove(a)
+        below.remove(b)
+        factors += [_tidy(a - n) if a - b > 0 else 1 / _tidy(b - n) for n in range(steps)]
+    factors += [sympy.factorial(_tidy(x)) for x in above]
+    return sympy.Mul(*factors, *(1 / sympy.factorial(_tidy(x)) for x in below))
+
+
+def _tidy(x: sympy.Expr) -> sympy.Expr:
+    return sympy.factor_terms(sympy.expand(x))
