@@ -138,13 +138,13 @@ def test_areas():
     [
         (lambda: rc.tau_rho(21), r"needs about \d+ GB"),
         (lambda: rc.tau_rho(10**9), "bytes"),
-        (lambda: rc.X(24).measure("rho"), "too large"),
+        (lambda: rc.X(24).measure("rho").atoms(), "too large"),
         *(
-            (lambda m=m: rc.X(10**9).measure(m), "too large")
+            (lambda m=m: rc.X(10**9).measure(m).cdf(0), "too large")
             for m in ("tau", "footrule", "gamma", "beta")
         ),
-        (lambda: rc.Y(5).measure("tau"), "not linear"),
-        (lambda: rc.Y(5).measure("xi"), "not linear"),
+        (lambda: rc.Y(5).measure("tau").cdf(0), "not linear"),
+        (lambda: rc.Y(5).measure("xi").moment(3), "not linear"),
         (lambda: rc.X(5).measure("pearson"), "choose from"),
         (lambda: rc.tau_rho(4).rho_given("0.1"), "nearest values are 0 and 1/4"),
     ],

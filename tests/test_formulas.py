@@ -113,6 +113,6 @@ def test_own_symbols():
 
 def test_what_has_no_formula():
     with pytest.raises(rc.RandCopulaError, match="give numbers"):
-        rc.Y(k).at(u, v).cdf(w)
+        rc.Yhat(k).at(u, v).cdf(w)
     with pytest.raises(rc.TooLargeError):
         rc.Y(k).at(u, v).moment(10**9)

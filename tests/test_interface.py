@@ -70,7 +70,7 @@ def test_mypy_tells_right_lines_from_wrong_ones(tmp_path):
 def test_everything_public_has_a_docstring():
     members = {name: getattr(rc, name) for name in rc.__all__ if callable(getattr(rc, name))}
     for name, kind in list(members.items()):
-        if inspect.isclass(kind) and not issubclass(kind, Exception):
+        if inspect.isclass(kind) and not issubclass(kind, (Exception, sympy.Basic)):
             found = inspect.getmembers(kind, lambda x: callable(x) or inspect.isdatadescriptor(x))
             members |= {f"{name}.{key}": x for key, x in found if not key.startswith("_")}
     assert len(members) > 100

@@ -14,7 +14,7 @@ from ..spline.integral import half_space
 from .escaping import escape_latex
 from .latex_tables import table_displays
 from .lines import Page
-from .notation import Label, condition_label
+from .notation import Label, case_labels
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, block_front, piece_terms, polynomial_terms
 from .widths import NORMAL, SCRIPT, width
@@ -88,10 +88,7 @@ def _breakable(text: str) -> str:
 
 
 def _value_lines(result: Value, page: Page) -> Iterator[str]:
-    is_piecewise = isinstance(result.value, sympy.Piecewise)
-    cases = (
-        [(formula, _condition(when)) for formula, when in result.value.args] if is_piecewise else []
-    )
+    cases = _conditions(result.value) if isinstance(result.value, sympy.Piecewise) else []
     rows = ((rf"\displaystyle {Latex().doprint(formula)}", when) for formula, when in cases)
     if (
         cases
@@ -110,10 +107,12 @@ def _value_lines(result: Value, page: Page) -> Iterator[str]:
         yield from page.lines([r"\text{where }", result.where.latex])
 
 
-def _condition(condition: sympy.Basic) -> str:
-    if condition is sympy.true:
-        return r"\text{otherwise}"
-    return condition_label(condition, lambda x: Label("", Latex().doprint(x))).latex
+def _conditions(formula: sympy.Piecewise) -> list[tuple[sympy.Expr, str]]:
+    labels = case_labels(formula, lambda x: Label("", Latex().doprint(x)))
+    return [
+        (x, when.latex if when else r"\text{otherwise}")
+        for (x, _), when in zip(formula.args, labels)
+    ]
 
 
 def _number_parts(number: fmpq, page: Page) -> list[str]:

@@ -120,7 +120,24 @@ def measure_label(name: str) -> Label:
     return Label(name, r"\varphi" if name == "footrule" else "\\" + name)
 
 
-def condition_label(condition: Any, of: Callable[[Any], Label]) -> Label:
+def case_labels(formula: sympy.Piecewise, of: Callable[[Any], Label]) -> list[Label | None]:
+    """When each case holds, so that it can be read by itself; None is "otherwise"."""
+    labels: list[Label | None] = []
+    conditions = [when for _, when in formula.args]
+    for before, when in zip([sympy.false, *conditions], conditions):
+        label = None if when is sympy.true else _condition_label(when, of)
+        if (
+            label
+            and isinstance(before, sympy.Lt)
+            and isinstance(when, sympy.Lt)
+            and before.lhs == when.lhs
+        ):
+            label = Label.fill("@ <= @", r"@ \le @", of(before.rhs), label)
+        labels.append(label)
+    return labels
+
+
+def _condition_label(condition: Any, of: Callable[[Any], Label]) -> Label:
     """A parity, or being whole, is not left as a remainder. `of` writes the rest."""
     parts = condition.args if isinstance(condition, sympy.And) else (condition,)
     for part in parts:

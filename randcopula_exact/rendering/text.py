@@ -9,7 +9,7 @@ from ..exact.printers import Spelling, Text
 from ..spline.blocks import Piece
 from ..spline.integral import truncated_simplex_integral
 from ..support.errors import visible
-from .notation import Label, condition_label
+from .notation import Label, case_labels
 from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
 from .source import Syntax, piece_terms
 
@@ -42,10 +42,6 @@ def cell_text(value: Any) -> str:
     return str(_Mathematics().doprint(value)).replace("**", "^")
 
 
-def _condition(condition: Any) -> str:
-    return condition_label(condition, lambda x: Label(cell_text(x), "")).text
-
-
 def interval_text(piece: Piece) -> str:
     if piece.lower is None:
         return f"w < {piece.upper}"
@@ -58,11 +54,9 @@ def write(result: Result, labelled: bool = False) -> Iterator[str]:
         case Value(label, value):
             if isinstance(value, sympy.Piecewise):
                 yield f"{cell_text(label)} =\n"
-                for formula, condition in value.args:
-                    when = (
-                        "otherwise" if condition is sympy.true else f"for {_condition(condition)}"
-                    )
-                    yield f"  {when}:  {cell_text(formula)}\n"
+                conditions = case_labels(value, lambda x: Label(cell_text(x), ""))
+                for (formula, _), when in zip(value.args, conditions):
+                    yield f"  {f'for {when.text}' if when else 'otherwise'}:  {cell_text(formula)}\n"
             else:
                 yield (f"{cell_text(label)} = " if labelled else "") + cell_text(value) + "\n"
             if result.where:
