@@ -51,6 +51,7 @@ __all__ = [
     "ResidueSum",
     "SplineMixture",
     "StandardisedLaw",
+    "Step",
     "SymbolicLaw",
     "TooLargeError",
     "Verdict",
@@ -65,6 +66,7 @@ __all__ = [
     "analyse",
     "analyse_file",
     "check",
+    "check_file",
     "class_sizes",
     "level_size",
     "limits",
@@ -79,12 +81,16 @@ if TYPE_CHECKING:  # which must not see the __getattr__, or any name would pass
     from .data.report import DataReport, analyse, analyse_file
     from .paper.entries import Outcome
     from .paper.reports import verify
-    from .verification.verdicts import Verdict, check
+    from .verification.checking import check
+    from .verification.drafts import Step, check_file
+    from .verification.verdicts import Verdict
 else:
     # Loaded on first use, which keeps the start of the command quick.
     _LATE = {
         **dict.fromkeys(["DataReport", "analyse", "analyse_file"], ".data.report"),
-        **dict.fromkeys(["Verdict", "check"], ".verification.verdicts"),
+        **dict.fromkeys(["Step", "check_file"], ".verification.drafts"),
+        "Verdict": ".verification.verdicts",
+        "check": ".verification.checking",
         "Outcome": ".paper.entries",
         "verify": ".paper.reports",
     }

@@ -63,7 +63,9 @@ HELP_EXAMPLES = [
 @pytest.mark.parametrize("line", HELP_EXAMPLES)
 def test_help_examples(line, run, in_a_copy):
     code, out, err = run(*shlex.split(line))
-    assert (code, err) == (0, "") and (out or Path(line.split()[-1]).stat().st_size)
+    assert (code, err) == (int("draft" in line), "") and (
+        out or Path(line.split()[-1]).stat().st_size
+    )
 
 
 PRINTED = {

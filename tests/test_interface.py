@@ -7,9 +7,13 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import sympy
+
 import randcopula_exact as rc
 
 SCRIPT = """
+import sympy
+
 import randcopula_exact as rc
 
 def spread(law: rc.Law) -> float:

@@ -221,3 +221,36 @@ def test_every_escaped_character_compiles(overfull_boxes):
     letters = [text for text in escaped if "U+" not in text]
     assert len(letters) > 900
     overfull_boxes(" ".join(letters) + "".join(f" $\\text{{{text}}}$" for text in letters))
+
+
+def test_formulas_in_k_and_z(run, overfull_boxes):
+    commands = [
+        "moment X k --measure rho --order 4 --central",
+        "moment X k --measure tau --order 8 --central",
+        "moment Y k --measure gamma --order 2 --central",
+        "cov X k tau beta",
+        "cdf Y k u v",
+        "pdf Y k u v",
+        "cdf Y k 1/k v",
+        "cdf Y 40 1/2 1/2 --residues",
+        "pmf Xhat k u v",
+        "cdf X k u v",
+        "law Z 3 1/3 2/3",
+    ]
+    results = [run(f"{command} --format latex") for command in commands]
+    assert {code for code, _, _ in results} == {0}
+    assert overfull_boxes("".join(out for _, out, _ in results)) == []
+
+
+def test_wider_claims_and_a_draft(run, overfull_boxes, tmp_path):
+    claims = [
+        "sum(l |L_ijl|, l=1..k) = ij(k-1)! for i >= 1, k even",
+        "Corr(tau(X), rho(X)) = 2(k+1)/sqrt(2k(2k+5)) <= 1",
+        "P(X((i+1)/k,v) = w | X(u,v) = w) ≠ floor(k/2) + theta + 1",
+    ]
+    draft = tmp_path / "50%_of #1.tex"
+    draft.write_text(r"\[ k + k = 2k = k \] and \[ k = \undefined_{x} \]")
+    results = [run("verify", claim, "--format", "latex") for claim in claims]
+    results.append(run("verify", "--file", draft, "--format", "latex"))
+    assert [code for code, _, _ in results if code == 2] == []
+    assert overfull_boxes("".join(out for _, out, _ in results)) == []

@@ -88,7 +88,7 @@ def test_one_rule_for_a_size_without_a_defined_point(claim, least, holds_from):
 
 
 def test_odd_sizes_are_outside_a_claim_at_the_centre():
-    verdict = rc.check("binomial(k,k/2) * P(X(1/2,1/2)=0) = 1")
+    verdict = rc.check("P(Y(1/2,1/2) <= 1/4) = 1/2")
     assert verdict.status == "undecided" and "even k" in verdict.message
 
 

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..rendering.results import Result
+from ..support.errors import RandCopulaError
 from .terminal import Output
 
 _EXIT_CODES = {"refuted": 1, "failed": 1, "undecided": 3}
@@ -18,29 +19,43 @@ _EXIT_CODES = {"refuted": 1, "failed": 1, "undecided": 3}
 def verify(
     *,
     claim: Annotated[
-        str | None, typer.Argument(help="An equation, or an entry's name. None: the whole paper.")
+        str | None, typer.Argument(help="A claim, or an entry's name. None: the whole paper.")
+    ] = None,
+    file: Annotated[
+        str | None, typer.Option(metavar="FILE.tex", help="Check the displays of a LaTeX draft.")
     ] = None,
     list_names: Annotated[bool, typer.Option("--list", help="Only list the entries.")] = False,
     out: Output,
 ) -> None:
-    """Verify the paper's statements, or your own claim. Exits with 1 if refuted, 3 if undecided.
+    """Check a claim, a draft or the paper. Exits with 1 if refuted, 3 if a claim is undecided.
 
     \b
     Examples:
       randcopula verify
       randcopula verify theorem-5.1 --format latex
+      randcopula verify --file examples/draft.tex
       randcopula verify "Var(Y(u,v)) == u*v*(1-u)*(1-v)/((k!+1)*(k-1))"
     """
     from ..paper import reports
-    from ..verification.reports import verdict_result
-    from ..verification.verdicts import check
+    from ..verification.checking import check
+    from ..verification.drafts import check_file
+    from ..verification.reports import steps_result, verdict_result
+
+    if file is not None and (claim is not None or list_names):
+        raise RandCopulaError("--file checks a whole draft; leave out the claim and --list")
 
     statuses: list[str] = []
 
     def compute() -> Result:
+        if file is not None:
+            steps = check_file(file)
+            statuses.extend(step.status for step in steps)
+            return steps_result(file, steps, out.style.format)
         if list_names:
             return reports.names_table()
-        if claim is not None and any(character in claim for character in "=([<>"):
+        if claim is not None and claim.endswith(".tex"):
+            raise RandCopulaError("to check a draft, give it after --file")
+        if claim is not None and any(character in claim for character in "=([<>≤≥≠\\"):
             verdict = check(claim)
             statuses.append(verdict.status)
             return verdict_result(claim, verdict, out.style.format)

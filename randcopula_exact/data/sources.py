@@ -1,6 +1,5 @@
 """From bytes to rows of text cells: encodings, delimiters and workbooks."""
 
-import codecs
 import csv
 import io
 import os
@@ -13,15 +12,9 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ..support.errors import RandCopulaError, excerpt, quoted, visible
+from ..support.files import wide_encoding
 from .cells import is_missing_text, looks_numeric
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
@@ -71,9 +64,7 @@ def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet
 
 
 def _decoded(content: bytes, encoding: str | None) -> str:
-    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and 4 * content.count(0) > len(content):  # UTF-16 without its mark
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    encoding = encoding or wide_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:

@@ -95,7 +95,10 @@ class SymbolicKernel(Kernel):
         first, *others = (self._formula(*x) for x in wanted)
         if not isinstance(first, sympy.Piecewise):
             return printable(combine(first, *others))
-        cases = [(combine(case, *others), when) for case, when in first.args]
+        cases = []
+        for case, when in first.args:
+            size = [when.args] if isinstance(when, sympy.Eq) else []
+            cases.append((combine(case, *(x.subs(size) for x in others)), when))
         return printable(sympy.Piecewise(*cases, evaluate=False))
 
     def _needs_numbers(self, name: str) -> RandCopulaError:

@@ -10,7 +10,7 @@ from ..exact.printable import printable, symbol_or_rational
 from ..exact.reading import Number
 from ..laws.queries import Query, decimal
 from ..rendering.notation import Label, W, definitions_label, offsets_defined
-from ..rendering.results import Equation, Report, Result, Table, Value
+from ..rendering.results import Equation, Note, Report, Result, Table, Value
 from ..support.errors import RandCopulaError
 from ..symbolic.chances import Cell
 from ..symbolic.formulas import Coordinate, Kind, Point, moment_formula
@@ -139,15 +139,16 @@ class FormulaKernel(SymbolicKernel):
             if letter != index
         ]
         where += (definitions_label((x,)) for x in offsets_defined(k, self.point, cell.t + cell.s))
-        words = "and values that coincide add up"
+        cuts = [x for x in (cell.t, cell.s) if x.free_symbols]
+        where += (Label.fill("@ > 0", "@ > 0", Label.of(x)) for x in cuts)
+        if cell.t and cell.s and cuts:
+            pairs = (cell.t, cell.s), (cell.t + cell.s, sympy.S.One)
+            where += (Label.fill("@ ≠ @", r"@ \ne @", *map(Label.of, pair)) for pair in pairs)
         sections["where"] = Equation(
-            ", ".join(["where l is any integer", *(x.text for x in where), words]),
-            lambda _: [
-                r"\text{where } \ell \in \mathbb{Z},",
-                *(rf"\ {x.latex}," for x in where),
-                rf"\text{{ {words}}}",
-            ],
+            ", ".join(["where l is any integer", *(x.text for x in where)]),
+            lambda _: [r"\text{where } \ell \in \mathbb{Z}", *(rf",\ {x.latex}" for x in where)],
         )
+        sections["note"] = Note("Values that coincide add up.")
         return Report(Label.fill("The atoms of @", r"\text{The atoms of }@", self.label), sections)
 
 

@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..symbolic.ratio import Ratio
 from ..verification.case import Effort
 from ..verification.claim import Claim
+from ..verification.evaluation import Evaluator, Form
 from ..verification.prover import Prover
-from ..verification.syntax import parse
-from ..verification.tree import Node
+from ..verification.reading.plain import read
+from ..verification.reading.vocabulary import require_known
+from ..verification.tree import Node, number
 from ..verification.verdicts import decide, refuted
 from .vocabulary import TERMS
 
 _EXTRA_NAMES = {"Sum": 4, "p": -1} | {name: term.arity for name, term in TERMS.items()}
-_FUNCTIONS = {name: term.evaluate for name, term in TERMS.items()}
 _POINTWISE = {"Sum"} | {name for name, term in TERMS.items() if term.pointwise}
 _AT_THE_CELL = {"L", "Class", "Cond"}  # written without their i and j
 _UNLIMITED = 10**12
@@ -61,7 +63,14 @@ class Outcome:
 
 
 def parsed(equation: str) -> tuple[Node, Node]:
-    return parse(equation, _EXTRA_NAMES)
+    left, right = read(equation, _EXTRA_NAMES).members
+    for side in (left, right):
+        require_known(side, _EXTRA_NAMES)
+    return left, right
+
+
+def _of_the_vocabulary(e: Evaluator, node: Node) -> Ratio:
+    return TERMS[node.name].evaluate(e, *map(e.value, node.arguments))
 
 
 def settle(entry: Entry) -> Outcome:
@@ -81,15 +90,17 @@ def settle(entry: Entry) -> Outcome:
 
 
 def _settle(entry: Entry, equations: tuple[str, ...]) -> tuple[bool, str]:
-    at_least_zero, nonzero = (
-        [parsed(f"{text} = 0")[0] for text in texts]
-        for texts in (entry.at_least_zero, entry.nonzero)
-    )
+    conditions = [
+        Node(relation, (parsed(f"{text} = 0")[0], number(0)))
+        for relation, texts in ((">=", entry.at_least_zero), ("≠", entry.nonzero))
+        for text in texts
+    ]
+    forms: dict[str, Form] = dict.fromkeys(TERMS, _of_the_vocabulary)
     claims = []
     for left, right in map(parsed, equations):
         names = {node.name for side in (left, right) for node in side.walk()}
         pointwise, cell = bool(names & _POINTWISE), frozenset("ij" if names & _AT_THE_CELL else "")
-        claims.append(Claim(left, right, at_least_zero, nonzero, _FUNCTIONS, pointwise, cell))
+        claims.append(Claim(left, right, "=", conditions, (), forms, pointwise, cell))
     if entry.sizes is None:
         return _proved(claims, "a rational-function identity")
     sampled = False

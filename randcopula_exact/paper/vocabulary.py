@@ -9,7 +9,6 @@ import sympy
 from flint import fmpq
 
 from ..copulas.regions import EXACT_REGION, OMEGA_0
-from ..counting import levels
 from ..exact.printable import to_flint
 from ..models.model import Y
 from ..symbolic.ratio import Ratio
@@ -68,7 +67,7 @@ def _level_size(e: Evaluator, l: Ratio) -> Ratio:
 @_symbolic("Class", r"|L^{#1}_{ij#2}|")
 def _class_size(e: Evaluator, number: Ratio, l: Ratio) -> Ratio:
     values, which = e.case.values, int(number.top.leading_coefficient())
-    return ONE.lift(levels.class_size(which, e.k, values["i"], values["j"], l, e.level_size))
+    return e.class_size(which, values["i"], values["j"], l)
 
 
 @_symbolic("Cond", r"p^{#1}_{ij#2}")

@@ -8,6 +8,7 @@ import sympy
 
 from ..counting.tally import Tally
 from ..spline.blocks import ClosedForm
+from ..support.errors import visible
 from .notation import Definitions, Label, definitions_label
 
 
@@ -68,6 +69,14 @@ class Equation:
 class Report:
     title: Label
     sections: Mapping[str, "Result"]  # the keys are those of the JSON form
+
+
+@dataclass(frozen=True)
+class Listing(Note):
+    """Lines of text, for a terminal or an editor."""
+
+    def __init__(self, lines: Sequence[str]) -> None:
+        super().__init__("\n".join(map(visible, lines)))
 
 
 Result: TypeAlias = Value | Cases | Integral | Table | Note | Fact | Equation | Report

@@ -10,7 +10,7 @@ from ..spline.blocks import Piece
 from ..spline.integral import truncated_simplex_integral
 from ..support.errors import visible
 from .notation import Label, case_labels
-from .results import Cases, Equation, Fact, Integral, Note, Report, Result, Table, Value
+from .results import Cases, Equation, Fact, Integral, Listing, Note, Report, Result, Table, Value
 from .source import Syntax, piece_terms
 
 _SYNTAX = Syntax(str, "*", "%s^%d")
@@ -56,7 +56,8 @@ def write(result: Result, labelled: bool = False) -> Iterator[str]:
                 yield f"{cell_text(label)} =\n"
                 conditions = case_labels(value, lambda x: Label(cell_text(x), ""))
                 for (formula, _), when in zip(value.args, conditions):
-                    yield f"  {f'for {when.text}' if when else 'otherwise'}:  {cell_text(formula)}\n"
+                    words = f"for {when.text}" if when else "otherwise"
+                    yield f"  {words}:  {cell_text(formula)}\n"
             else:
                 yield (f"{cell_text(label)} = " if labelled else "") + cell_text(value) + "\n"
             if result.where:
@@ -77,6 +78,8 @@ def write(result: Result, labelled: bool = False) -> Iterator[str]:
             widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*lines)]
             for line in lines:
                 yield "  " + "  ".join(map(str.ljust, line, widths)).rstrip() + "\n"
+        case Listing(text):
+            yield text + "\n"
         case Note(text) | Equation(text):
             yield visible(text) + "\n"
         case Fact(name, text):

@@ -1,5 +1,6 @@
 """Writing a file so that a failure, or Ctrl-C, leaves the old one as it was."""
 
+import codecs
 import errno
 import os
 import re
@@ -16,6 +17,22 @@ from .errors import RandCopulaError, visible
 
 _DESCRIPTORS = re.compile(r"/dev/fd|/proc/(?P<process>\d+)(/task/\d+)?/fd")
 _MOST_LINKS = 40
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def wide_encoding(content: bytes) -> str | None:
+    """The one that a byte-order mark names, or UTF-16 without its mark."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and 4 * content.count(0) > len(content):
+        return "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    return encoding
 
 
 @contextmanager

@@ -6,23 +6,26 @@ from which k on; the smaller k are then examined one by one.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from typing import TypeVar
 
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_poly
 
 from ..symbolic.ratio import Ratio, coefficients_in
 from .inequalities import INTEGERS, UNKNOWNS, Inequality, contradictory
 
+Result = TypeVar("Result")
+
 SPARES = tuple(f"a{number}" for number in range(24))  # for factorials and random values
 NAMES = ("k", "n", *UNKNOWNS[1:], "p", *SPARES)  # n stands for k!, p for a permutation's number
 VARIABLES = Ratio.variables(NAMES)
 ZERO, ONE = VARIABLES["k"].lift(0), VARIABLES["k"].lift(1)
 
-FIRST_LARGE_K = 8
 _FARTHEST_THRESHOLD = 2**12
 _FEW_VALUES = 4
+_LONGEST_KEPT, _MOST_KEPT = 30, 20_000  # terms; polynomials
 _POSITIONS = {NAMES.index(name): place for place, name in enumerate(UNKNOWNS)}
 
 
@@ -44,7 +47,8 @@ class Effort:
     """Work is counted in steps, not seconds, so that a verdict is the same on every machine."""
 
     allowance: int
-    threshold: int = FIRST_LARGE_K
+    threshold: int = 2
+    signs: dict[tuple[str, str], tuple[int, int]] = field(default_factory=dict)  # each from which k
 
     def spend(self, steps: int) -> None:
         self.allowance -= steps
@@ -74,7 +78,7 @@ class Case:
         if (constant := x.constant()) is not None:
             return constant < 0
         if depends_on_k_alone(x):
-            return self._sign_for_large_k(x.top * x.bottom) < 0
+            return self.sign_for_large_k(x.top * x.bottom) < 0
         at_least_zero = as_inequality(x)
         if at_least_zero is None:
             raise Unsupported
@@ -85,31 +89,20 @@ class Case:
             self.settled[at_least_zero] = negative
         return self.settled[at_least_zero]
 
-    def weak_sign(self, x: Ratio) -> int:
-        """1 if x >= 0 throughout the case, or else -1 if x <= 0 throughout."""
-        if (constant := x.constant()) is not None:
-            return -1 if constant < 0 else 1
-        sign = 1
-        for polynomial in (x.top, x.bottom):
-            size_part = _size_part(polynomial)
-            rest = polynomial / size_part
-            if len(rest) > 200 or rest.total_degree() > 30:
-                raise Unsupported
-            content, factors = rest.factor()
-            sign *= self._sign_for_large_k(size_part * content)
-            for factor, power in factors:
-                sign *= self._weak_sign_of_factor(factor) if power % 2 else 1
-        return sign
-
     def note_divisor(self, x: Ratio) -> bool:
         """Whether x varies at one k. A k at which it is 0 everywhere is examined by itself."""
         if x.constant() is not None:
             return False
-        size_part = _size_part(x.top)
-        self._sign_for_large_k(size_part)
-        if _has_spares(x.top / x.top.term_content()):
+        size_part = size_part_of(x.top)
+        self.sign_for_large_k(size_part)
+        if has_spares(x.top / x.top.term_content()):
             raise Unsupported
         return not depends_on_k_alone(x.lift(x.top))
+
+    def is_below(self, size: int) -> bool:
+        """Whether every k of the case is."""
+        bound = as_inequality(self.values["k"] - size)
+        return bound is not None and self.excludes(bound)
 
     def narrowed(self) -> list["Case"]:
         """Smaller cases that make up this one, if an inequality leaves no room, or very little."""
@@ -120,7 +113,7 @@ class Case:
             # Solving for an integer unknown must leave it an integer.
             for name, coefficient in reversed(list(zip(UNKNOWNS, row.coefficients))[1:]):
                 if coefficient and (name not in INTEGERS or abs(coefficient) == 1):
-                    return [self._with_value(name, VARIABLES[name] - _as_ratio(row) / coefficient)]
+                    return [self.with_value(name, VARIABLES[name] - _as_ratio(row) / coefficient)]
         for row in (row for row in rows if row.is_integral):
             positive = row._replace(strict=True)
             few_values = self.excludes(row._replace(constant=row.constant - _FEW_VALUES))
@@ -132,7 +125,7 @@ class Case:
                 return [self.assuming(positive), self.assuming(positive.opposite())]
         return []
 
-    def _with_value(self, name: str, value: Ratio) -> "Case":
+    def with_value(self, name: str, value: Ratio) -> "Case":
         position = NAMES.index(name)
 
         def substituted(x: Ratio) -> Ratio:  # every x here is linear
@@ -148,20 +141,18 @@ class Case:
         values = {key: substituted(x) for key, x in self.values.items()}
         return Case(values, self.effort, tuple(dict.fromkeys(assumed)))
 
-    def _weak_sign_of_factor(self, factor: fmpz_mpoly) -> int:
-        linear = as_inequality(ONE.lift(factor))
-        if linear is not None:
-            if self.excludes(linear._replace(strict=True)):
-                return -1
-            return -1 if self.is_negative(ONE.lift(factor)) else 1
-        if _has_spares(factor):
-            raise Unsupported
-        if str(factor) not in self.signs:
-            raise Split(*(replace(self, signs={**self.signs, str(factor): s}) for s in (1, -1)))
-        return self.signs[str(factor)]
-
-    def _sign_for_large_k(self, polynomial: fmpz_mpoly) -> int:
+    def sign_for_large_k(self, polynomial: fmpz_mpoly) -> int:
         """Of a nonzero polynomial in k and k!; it has no zero from the threshold on."""
+        if polynomial.is_constant():
+            return 1 if polynomial.leading_coefficient() > 0 else -1
+        key = str(polynomial), str(self.values["k"].top)
+        if key not in self.effort.signs:
+            self.effort.signs[key] = self._sign_and_threshold(polynomial)
+        sign, threshold = self.effort.signs[key]
+        self.effort.need_k_from(threshold)
+        return sign
+
+    def _sign_and_threshold(self, polynomial: fmpz_mpoly) -> tuple[int, int]:
         by_power: dict[int, dict[int, fmpz]] = defaultdict(dict)
         for (k, n, *_), coefficient in polynomial.terms():
             by_power[int(n)][int(k)] = coefficient
@@ -171,6 +162,10 @@ class Case:
         degree = max((max(terms) for terms in by_power.values()), default=0)
         size = sum(abs(c) for terms in by_power.values() for c in terms.values())
 
+        # The ring's k counts the periods, where the case is one residue class of the size.
+        residue = int(constant_term(self.values["k"]).p)
+        period = int(self.values["k"].top.leading_coefficient())
+
         def settled_from(k: int) -> bool:
             # If leading(k + x) has coefficients of one sign, it is at least 1 in size from k on.
             # Then k! > size * k^degree lets it win, and stays true once k >= degree.
@@ -178,26 +173,47 @@ class Case:
             shifted = sign * leading(fmpz_poly([k, 1]))
             if shifted[0] <= 0 or any(c < 0 for c in shifted.coeffs()):
                 return False
-            return k >= degree and fmpz(1).rising(k) > size * fmpz(k) ** degree
+            return k >= degree and fmpz(1).rising(period * k + residue) > size * fmpz(k) ** degree
 
-        low = high = self.effort.threshold
+        low = high = max(0, -((residue - 2) // period))
         while not settled_from(high):
-            low, high = high + 1, 2 * high
-            if high > _FARTHEST_THRESHOLD:
+            low, high = high + 1, 2 * high + 1
+            if period * high > _FARTHEST_THRESHOLD:
                 raise Unsupported
         while low < high:
             middle = (low + high) // 2
             low, high = (low, middle) if settled_from(middle) else (middle + 1, high)
-        self.effort.need_k_from(high)
-        return sign
+        return sign, period * (high - 1) + residue + 1
 
 
 def as_inequality(x: Ratio) -> Inequality | None:
     """x >= 0, if x is linear in the unknowns."""
     if not x.bottom.is_constant() or x.top.total_degree() > 1:
         return None
+    return _inequality(x.top)
+
+
+def _by_text(function: Callable[[fmpz_mpoly], Result]) -> Callable[[fmpz_mpoly], Result]:
+    """A cache. FLINT's polynomials have no hash, and going through their terms is slow."""
+    known: dict[str, Result] = {}
+
+    def cached(polynomial: fmpz_mpoly) -> Result:
+        if len(polynomial) > _LONGEST_KEPT:
+            return function(polynomial)
+        if len(known) > _MOST_KEPT:
+            known.clear()
+        try:
+            return known[key := str(polynomial)]
+        except KeyError:
+            return known.setdefault(key, function(polynomial))
+
+    return cached
+
+
+@_by_text
+def _inequality(polynomial: fmpz_mpoly) -> Inequality | None:
     coefficients, constant = [0] * len(UNKNOWNS), 0
-    for powers, coefficient in x.top.terms():
+    for powers, coefficient in polynomial.terms():
         if 1 not in powers:
             constant = int(coefficient)
         elif powers.index(1) in _POSITIONS:
@@ -221,7 +237,12 @@ def is_integer_form(x: Ratio) -> bool:
 def constant_term(x: Ratio) -> fmpq:
     if (number := x.constant()) is not None:
         return number
-    return fmpq(x.top[(0,) * len(NAMES)], x.bottom.leading_coefficient())
+    return fmpq(_constant_term(x.top), x.bottom.leading_coefficient())
+
+
+@_by_text
+def _constant_term(polynomial: fmpz_mpoly) -> fmpz:
+    return polynomial[(0,) * len(NAMES)]
 
 
 def _as_ratio(row: Inequality) -> Ratio:
@@ -229,10 +250,12 @@ def _as_ratio(row: Inequality) -> Ratio:
     return sum(terms, ONE * row.constant)
 
 
-def _has_spares(polynomial: fmpz_mpoly) -> bool:
+@_by_text
+def has_spares(polynomial: fmpz_mpoly) -> bool:
     return any(degree > 0 for degree in polynomial.degrees()[-len(SPARES) :])
 
 
-def _size_part(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+@_by_text
+def size_part_of(polynomial: fmpz_mpoly) -> fmpz_mpoly:
     """The greatest factor in k and k! alone."""
     return reduce(fmpz_mpoly.gcd, coefficients_in(polynomial, range(2, len(NAMES))).values())

@@ -5,13 +5,14 @@ from math import lcm
 from ..support.errors import RandCopulaError
 from .case import Effort, Exhausted, Split, Unsupported, as_inequality, is_integer_form
 from .claim import Claim
-from .evaluation import COORDINATES, Evaluator, Undefined
-from .inequalities import INTEGERS, OFFSETS
+from .evaluation import COORDINATES, Undefined
+from .inequalities import INDICES, OFFSETS
 from .random_values import OutsideDomain, is_on_mesh
 from .tree import Node
 
 _STEPS = 20_000
-_BY_CASES = ("min", "max", "abs", "factorial", "binomial", "^")
+_BY_CASES = ("min", "max", "abs", "factorial", "binomial", "^", "floor", "ceiling", "Mod", "Sum")
+_PARTIAL = ("over", "factorial", "binomial", "^", "sqrt", "Corr", "skewness", "kurtosis", "Level")
 
 
 class Domain:
@@ -23,13 +24,17 @@ class Domain:
         self._ends_only: set[str] = set()  # indices that stand for a coordinate
         self._conditions: list[str] = []
         for model in claim.models:
-            for argument in model.arguments:
+            for argument in model.coordinates:
                 self._narrow(argument, is_on_mesh(model))
 
     @property
     def has_every_multiple(self) -> bool:
         """Whether each k that has the divisor has points."""
-        return not self._conditions and not self._claim.at_least_zero
+        return (
+            not self._conditions
+            and not self._claim.conditions
+            and not any(x.name in ("cases", "Level") for x in self._claim.nodes)
+        )
 
     def in_full(self) -> str:
         return self._sizes() + self._ranges() + self._wherever()
@@ -44,6 +49,8 @@ class Domain:
         return sizes + self._narrow_ranges() + self._wherever()
 
     def _sizes(self) -> str:
+        if (size := fixed_size(self._claim)) is not None:
+            return f"k = {size}"
         first = -(-self._first // self.divisor) * self.divisor
         if self.divisor > 2:
             return f"every k >= {first} divisible by {self.divisor}"
@@ -53,16 +60,16 @@ class Domain:
         letters, unknowns = self._claim.letters, self._claim.unknowns
         used = [name for name in COORDINATES if name in letters]
         anywhere = [name for name in used if COORDINATES[name][1] in unknowns]
-        on_mesh = [name for name in used if name not in anywhere] + sorted(letters & {"w"})
-        tied = {x for name in used for x in COORDINATES[name]} | (
-            {"l"} if "w" in letters else set()
-        )
+        on_mesh = [name for name in used if name not in anywhere]
+        tied = {x for name in used for x in COORDINATES[name]}
         free = [name for name in unknowns if name not in tied | self._ends_only]
         ranges = {
             "on the mesh": on_mesh,
             "in [0, 1]": anywhere,
-            "from 0 to k": [name for name in free if name in INTEGERS],
+            "from 0 to k": [name for name in free if name in INDICES],
             "in [0, 1)": [name for name in free if name in OFFSETS],
+            "> 0": [name for name in free if name == "theta"],
+            ">= 1": [name for name in free if name == "m"],
         }
         text = "".join(f", all {', '.join(x)} {where}" for where, x in ranges.items() if x)
         for index, offset in COORDINATES.values():
@@ -76,13 +83,26 @@ class Domain:
         return f", {', '.join(sorted(self._ends_only))} only 0 or 1" if self._ends_only else ""
 
     def _wherever(self) -> str:
-        conditions = list(dict.fromkeys(self._conditions))
-        if any(_may_be_undefined(node) for side in self._claim.sides for node in side.walk()):
+        said = [
+            x.text
+            for x in self._claim.conditions
+            if not (_is_in_the_sizes(x) or self._is_in_the_ranges(x))
+        ]
+        conditions = list(dict.fromkeys(said + self._conditions))
+        if any(node.name == "cases" for node in self._claim.nodes):
+            conditions += ["a case applies"] * (not all(map(_has_a_last_resort, self._claim.nodes)))
+        if any(map(_may_be_undefined, self._claim.nodes)):
             conditions.append("both sides are defined")
         return f", wherever {' and '.join(conditions)}" if conditions else ""
 
+    def _is_in_the_ranges(self, condition: Node) -> bool:
+        return any(
+            condition.text == f"{name} = {index}/k" and offset not in self._claim.unknowns
+            for name, (index, offset) in COORDINATES.items()
+        )
+
     def _narrow(self, argument: Node, on_mesh: bool) -> None:
-        if argument.name in INTEGERS[1:]:
+        if argument.name in INDICES:
             self._ends_only.add(argument.name)
         elif not self._is_always_inside(argument, on_mesh):
             place = "on the mesh" if on_mesh else "in [0, 1]"
@@ -92,7 +112,7 @@ class Domain:
         """Once k has the divisor that a fixed point needs."""
         case = self._claim.from_size(self._first, Effort(_STEPS))
         try:
-            value = Evaluator(case, self._claim.functions).value(argument)
+            value = self._claim.evaluator(case).value(argument)
         except (Split, Unsupported, Undefined, OutsideDomain, Exhausted, RandCopulaError):
             return False
         if not argument.letters() and (number := value.constant()) is not None:
@@ -113,4 +133,26 @@ def _may_be_undefined(node: Node) -> bool:
     """At some points and not at others."""
     if node.name == "^" and node.arguments[1].name == "number":
         return False
-    return node.name in ("over", "factorial", "binomial", "^") and bool(node.letters() - {"k"})
+    is_conditional = node.name == "P" and len(node.arguments) > 1
+    return (is_conditional or node.name in _PARTIAL) and bool(node.letters() - {"k"})
+
+
+def _has_a_last_resort(node: Node) -> bool:
+    return node.name != "cases" or any(x.text == "0 = 0" for x in node.arguments[1::2])
+
+
+def fixed_size(claim: Claim) -> int | None:
+    sizes = (
+        x.arguments[1].number for x in claim.conditions if x.name == "=" and _is_in_the_sizes(x)
+    )
+    return next((int(size.p) for size in sizes if size is not None), None)
+
+
+def _is_in_the_sizes(condition: Node) -> bool:
+    left, right = condition.arguments[0], condition.arguments[-1].number
+    return (
+        condition.name in ("=", ">", ">=")
+        and left.name == "k"
+        and right is not None
+        and right.q == 1
+    )

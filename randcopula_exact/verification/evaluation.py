@@ -4,12 +4,16 @@ A factorial becomes a spare variable times a polynomial. A random value is a spa
 expectation replaces its powers by moments. With numbers for the unknowns, the result is a number.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
+
+import sympy
+from flint import fmpq, fmpz
 
 from ..counting import factorials, levels
-from ..models.named import MODELS
 from ..support.errors import RandCopulaError, TooLargeError, excerpt
 from ..support.limits import describe_size
 from ..symbolic.ratio import Ratio, coefficients_in
@@ -20,26 +24,37 @@ from .case import (
     VARIABLES,
     ZERO,
     Case,
+    Split,
     Unsupported,
+    as_inequality,
     constant_term,
     is_integer_form,
 )
+from .inequalities import INTEGERS, OFFSETS
 from .random_values import (
     OutsideDomain,
+    Random,
+    RandomMeasure,
     RandomValue,
+    Source,
     formulas_of,
     is_on_mesh,
-    mixed_moment,
     position,
 )
+from .roots import Roots, square_part
+from .signs import sign_in
 from .tree import Node
+
+Form = Callable[["Evaluator", Node], Ratio]  # evaluates a node, and its arguments as it sees fit
 
 # Each coordinate, with its index and its offset.
 COORDINATES = {"u": ("i", "t"), "v": ("j", "s"), "u2": ("i2", "t2"), "v2": ("j2", "s2")}
+COORDINATES["w"] = ("l", "wt")
 
 _MOST_BITS = 400_000
 _HIGHEST_DEGREE = 600
 _LARGEST_FACTORIAL = 20_000
+_WIDEST_FLOOR = 12  # how many values the part with the offsets may pass through
 
 
 class Undefined(Exception):
@@ -51,31 +66,69 @@ class _Infinite(Undefined):
 
 
 class Evaluator:
-    def __init__(self, case: Case, functions: Mapping[str, Callable[..., Ratio]]) -> None:
-        self.case, self.k = case, case.values["k"]
-        self._functions = functions
-        self._spares: dict[object, Ratio] = {}
-        self._factorial_bases: dict[Ratio, tuple[Ratio, Ratio]] = {}
-        self._places: dict[int, RandomValue] = {}  # by the id of a model's node
+    def __init__(self, case: Case, forms: Mapping[str, Form]) -> None:
+        self.case, self.k, self.forms = case, case.values["k"], forms
+        self.roots = Roots()
+        self.outcome: dict[int, Ratio] = {}  # what random nodes stand for, by their ids
         self.has_a_divisor_that_varies = False  # from point to point, so that it may be 0 at some
         self.taken_for_mesh_points: list[Node] = []  # arguments of X and Y that may not be
+        self.mesh_points: list[tuple[Ratio, Ratio]] = []  # the indices of the claim's values
+        self._spares: dict[object, Ratio] = {}
+        self._positive: set[str] = set()  # the spares that are factorials
+        self._factorial_bases: dict[Ratio, tuple[Ratio, Ratio]] = {}
+        self._places: dict[int, Random] = {}  # by the id of a model's node
+        self._known: dict[object, Ratio] = {}
+
+    def within(self, case: Case) -> "Evaluator":
+        """For a part of its case, where all that it has found still holds."""
+        part = copy(self)
+        vars(part).update({name: copy(x) for name, x in vars(self).items() if name != "k"})
+        part.case, part.roots = case, Roots(dict(self.roots.radicands))
+        return part
 
     def place(self, models: Iterable[Node]) -> None:
         """Raises OutsideDomain if the case is not the claim's, whatever else is in the claim."""
-        self._places = {id(model): self._random_value(model) for model in models}
+        for model in models:
+            self._places[id(model)] = self.random(model)
+        values = (x for x in self._places.values() if isinstance(x, RandomValue))
+        self.mesh_points = [(x.row[0], x.column[0]) for x in values]
 
-    def _random_value(self, model: Node) -> RandomValue:
+    def random(self, model: Node) -> Random:
         if id(model) in self._places:
             return self._places[id(model)]
-        anywhere, positions = not is_on_mesh(model), []
-        for argument in model.arguments:
-            try:
-                positions.append(position(self.case, self.value(argument), anywhere, self._spare))
-            except Undefined:
-                raise OutsideDomain from None
-            if not (anywhere or is_integer_form(positions[-1][0])):
+        setting = model.setting
+        assert setting is not None
+        try:
+            parameter = self.value(model.arguments[-1]) if setting.mixing else self.case.values["n"]
+            coordinates = list(map(self.value, model.coordinates))
+        except Undefined:
+            raise OutsideDomain from None
+        if setting.mixing and (
+            self.sign(parameter) <= 0 or (setting.mixing == "m" and not self.is_whole(parameter))
+        ):
+            raise OutsideDomain
+        source = Source(formulas_of(setting.model[0], setting.mixing), parameter)
+        if not coordinates:
+            return RandomMeasure(source, model.name, setting.extension)
+        anywhere = not is_on_mesh(model)
+        row, column = (position(self.case, x, anywhere, self.spare) for x in coordinates)
+        for argument, (index, _) in zip(model.coordinates, (row, column)):
+            if not (anywhere or is_integer_form(index)):
                 self.taken_for_mesh_points.append(argument)
-        return RandomValue(formulas_of(model.name), *positions)
+        return RandomValue(source, row, column)
+
+    @contextmanager
+    def binding(self, letter: str, value: Ratio) -> Iterator[None]:
+        """As a sum's letter. One that is otherwise an offset leaves u and v as they are."""
+        known, self._known = self._known, {}
+        outer, name = self.case, f"bound {letter}" if letter in OFFSETS else letter
+        self.case = replace(outer, values={**outer.values, name: value, f"bound {letter}": value})
+        try:
+            yield
+        except Split as split:
+            raise Split(*(replace(case, values=outer.values) for case in split.cases)) from None
+        finally:
+            self.case, self._known = outer, known
 
     def value(self, node: Node) -> Ratio:
         try:
@@ -84,20 +137,34 @@ class Evaluator:
             raise Undefined from None
 
     def _extended_value(self, node: Node) -> Ratio:
+        if not node.arguments and not node.number:
+            return self._compute(node)
+        if (known := self._known.get(node.text)) is not None:
+            return known
         value = self._compute(node)
-        return self._charged(value) if node.arguments or node.number else value
+        if self.roots.occur_in(value):
+            value = self.roots.reduced(value)
+        if not node.is_random:
+            self._known[node.text] = value
+        return self.charged(value)
 
     def _compute(self, node: Node) -> Ratio:
         name, values = node.name, self.case.values
         if node.number is not None:
             return ONE.lift(node.number)
-        if name in COORDINATES:
-            index, offset = COORDINATES[name]
-            return (values[index] + values[offset]) / self.k
+        if node.setting is not None:
+            return (
+                self.outcome[id(node)]
+                if id(node) in self.outcome
+                else self.spare(self.random(node))
+            )
         if not node.arguments:
-            return values["l"] / self.k if name == "w" else values[name]
-        if name in MODELS:
-            return self._spare(self._random_value(node))
+            if (bound := values.get(f"bound {name}")) is not None:
+                return bound
+            if name in COORDINATES:
+                index, offset = COORDINATES[name]
+                return (values[index] + values[offset]) / self.k
+            return values[name]
         match name:
             case "negated":
                 return -self._extended_value(node.arguments[0])
@@ -107,34 +174,131 @@ class Evaluator:
                 return self._reciprocal(node.arguments[0])
             case "^":
                 return self._power(*node.arguments)
-            case "P":
-                return self._probability(*node.arguments)
-            case "Sum":
-                return self._sum(*node.arguments)
+            case "cases":
+                return self._first_case(node.arguments)
+        if name in self.forms:
+            return self.forms[name](self, node)
         arguments = [self.value(argument) for argument in node.arguments]
         first, last = arguments[0], arguments[-1]
         match name:
             case "+":
-                return reduce(lambda a, b: self._charged(a + b), arguments)
+                return reduce(lambda a, b: self.charged(a + b), arguments)
             case "abs":
-                return first * self.case.weak_sign(first)
+                return first * self.weak_sign(first)
             case "min" | "max":
                 wanted = 1 if name == "max" else -1
-                return reduce(
-                    lambda a, b: a if self.case.weak_sign(a - b) == wanted else b, arguments
-                )
+                return reduce(lambda a, b: a if self.weak_sign(a - b) == wanted else b, arguments)
+            case "floor":
+                return self.floor(first)
+            case "ceiling":
+                return -self.floor(-first)
+            case "Mod":
+                return first - last * self.floor(first * self.inverse(last))
+            case "delta":
+                return ONE * int(self.sign(first - last) == 0)
+            case "sqrt":
+                return self.root(first)
             case "factorial":
                 return self._factorial(first)
             case "binomial":
                 return self.binomial(first, last)
-            case "E":
-                return self._expectation(first)
-            case "Var" | "Cov":
-                means = self._expectation(first) * self._expectation(last)
-                return self._expectation(first * last) - means
-        return self._functions[name](self, *arguments)
+        *which, i, j, l = arguments
+        if not all(map(self.is_whole, arguments)):
+            raise OutsideDomain
+        if any(
+            map(self.case.is_negative, (i, j, self.k - i - len(which), self.k - j - len(which)))
+        ):
+            raise OutsideDomain
+        if not which:
+            return self.level_size(self.k, i, j, l)
+        return self.class_size(int(constant_term(first).p), i, j, l)
 
-    def _charged(self, x: Ratio) -> Ratio:
+    def holds(self, relation: Node) -> bool:
+        """Throughout the case, or nowhere in it."""
+        if relation.name == "and":
+            return all(map(self.holds, relation.arguments))
+        if relation.name == "not":
+            return not self.holds(relation.arguments[0])
+        left, right = map(self.value, relation.arguments)
+        if relation.name == "parity":
+            return self.is_whole((left - right) / 2)
+        return self.compare(left - right, relation.name)
+
+    def compare(self, x: Ratio, relation: str) -> bool:
+        """With 0."""
+        if relation in ("=", "≠"):
+            return (self.sign(x) == 0) == (relation == "=")
+        return self._is_negative(x if relation in ("<", ">=") else -x) == (relation in ("<", ">"))
+
+    def _is_negative(self, x: Ratio) -> bool:
+        if x.constant() is not None or as_inequality(x) is not None:
+            return self.case.is_negative(x)
+        return self.weak_sign(x) < 0 and self.sign(x) < 0
+
+    def sign(self, x: Ratio) -> int:
+        return self.roots.sign(x, partial(sign_in, self.case, strict=True, positive=self._positive))
+
+    def weak_sign(self, x: Ratio) -> int:
+        """1 if x >= 0 throughout the case, or else -1 if x <= 0 throughout."""
+        return self.roots.sign(x, self.plain_weak_sign)
+
+    def plain_weak_sign(self, x: Ratio) -> int:
+        return sign_in(self.case, x, False, self._positive)
+
+    def is_whole(self, x: Ratio) -> bool:
+        return is_integer_form(x) or self.sign(x - self.floor(x)) == 0
+
+    def floor(self, x: Ratio) -> Ratio:
+        if (number := x.constant()) is not None:
+            return ONE * number.floor()
+        if self.roots.occur_in(x):
+            return ONE * int(sympy.floor(self.roots.as_number(x)))
+        if is_integer_form(x):
+            return x
+        if not x.bottom.is_constant():
+            raise Unsupported
+        self.case.effort.spend(10 * len(x.top))
+        whole, reach, divisor = (
+            ONE * constant_term(x).floor(),
+            fmpq(0),
+            x.bottom.leading_coefficient(),
+        )
+        for powers, coefficient in x.top.terms():
+            names = {name for name, power in zip(NAMES, powers) if power}
+            if names and names <= set(OFFSETS):
+                reach += fmpq(abs(coefficient), divisor)
+            elif names - {"n", *INTEGERS} or (names and coefficient % divisor):
+                raise Unsupported
+            elif names:
+                whole += ONE.lift(x.top.context().from_dict({powers: coefficient // divisor}))
+        if reach > _WIDEST_FLOOR:
+            raise Unsupported
+        steps = range(int(reach.ceil()) + 1, -int(reach.ceil()), -1)
+        return whole + next((n for n in steps if not self._is_negative(x - whole - n)), steps.stop)
+
+    def root(self, x: Ratio) -> Ratio:
+        if self._is_negative(x):
+            raise Undefined
+        if self.roots.is_zero(x, self.plain_weak_sign):
+            return ZERO
+        outside, inside = square_part(x)
+        outside *= self.weak_sign(outside)
+        if inside == 1:
+            return outside
+        if self.weak_sign(inside) < 0:  # x is 0 wherever that matters, but not as a formula
+            raise Unsupported
+        variable = self.spare(("root", inside))
+        self.roots.radicands[variable.top.degrees().index(1)] = inside
+        return outside * variable
+
+    def _first_case(self, parts: tuple[Node, ...]) -> Ratio:
+        """Values and their conditions by turns. Where none holds, the claim says nothing."""
+        for value, condition in zip(parts[::2], parts[1::2]):
+            if self.holds(condition):
+                return self._extended_value(value)
+        raise OutsideDomain
+
+    def charged(self, x: Ratio) -> Ratio:
         if (number := x.constant()) is not None and number.height_bits() < 1000:
             self.case.effort.spend(1)
             return x
@@ -148,7 +312,7 @@ class Evaluator:
         product, infinite = ONE, False
         for factor in factors:
             try:
-                product = self._charged(product * self._extended_value(factor))
+                product = self.charged(product * self._extended_value(factor))
             except _Infinite:
                 infinite = True
         if infinite:
@@ -165,18 +329,34 @@ class Evaluator:
     def inverse(self, x: Ratio) -> Ratio:
         if not x:
             raise Undefined
-        self.has_a_divisor_that_varies |= self.case.note_divisor(x)
+        if any(_kind(meaning) == "cdf" for meaning in self.meanings_in(x).values()):
+            raise Unsupported
+        if not (places := self.roots.occur_in(x)):
+            self.has_a_divisor_that_varies |= self.case.note_divisor(x)
+        elif len(terms := coefficients_in(x.top, places)) == 1:  # a product of roots
+            for factor in (
+                *map(ONE.lift, terms.values()),
+                *(self.roots.radicands[p] for p in places),
+            ):
+                self.inverse(factor)
+        elif self.sign(x) == 0:
+            raise Undefined
         return ONE / x
 
     def _power(self, base_node: Node, exponent_node: Node) -> Ratio:
-        exponent = self.value(exponent_node).constant()
-        if exponent is None:
-            raise Unsupported
-        if exponent.q != 1:
+        whole_exponent = self.value(exponent_node)
+        if (exponent := whole_exponent.constant()) is None:
+            if not is_integer_form(whole_exponent) or self.value(base_node) != -1:
+                raise Unsupported
+            return ONE if self.is_whole(whole_exponent / 2) else -ONE
+        if exponent.q > 2:
             raise RandCopulaError(
-                f"the exponent {excerpt(exponent)} is not whole; raise both sides to a power"
+                f"the exponent {excerpt(exponent)} is not whole or a half; raise both sides to a "
+                "power"
             )
         base = (self._extended_value if exponent > 0 else self.value)(base_node)
+        if exponent.q == 2:
+            base = self.root(base)
         count = abs(int(exponent.p))
         if base in (0, 1, -1):
             count = min(count, 2 + count % 2)
@@ -185,25 +365,12 @@ class Evaluator:
             raise _too_large(
                 f"the power with exponent {excerpt(exponent)}", bits, count * _degree(base)
             )
-        if exponent < 0 and self._random_values_in(base):
+        if exponent < 0 and base_node.is_random:
             raise RandCopulaError("a random value has a negative power; use positive ones")
         power, base = ONE, self.inverse(base) if exponent < 0 else base
         for bit in bin(count)[2:]:
-            power = self._charged(power * power * base if bit == "1" else power * power)
+            power = self.charged(power * power * base if bit == "1" else power * power)
         return power
-
-    def _sum(self, letter: Node, start: Node, stop: Node, term: Node) -> Ratio:
-        first, last = self.value(start).constant(), self.value(stop).constant()
-        if first is None or last is None:
-            raise Unsupported
-        outer, total = self.case, ZERO
-        try:
-            for index in range(int(first.p), int(last.p) + 1):
-                self.case = replace(outer, values={**outer.values, letter.name: ONE * index})
-                total += self.value(term)
-        finally:
-            self.case = outer
-        return total
 
     def _factorial(self, x: Ratio) -> Ratio:
         constant = x.constant()
@@ -221,10 +388,10 @@ class Evaluator:
         # Both x and the base are at least 0 here, so the factors between them are positive.
         family = x - constant_term(x)
         if family not in self._factorial_bases:
-            known = (
-                (self.k, self.case.values["n"]) if family == self.k else (x, self._spare(family))
-            )
+            is_size = family == self.k - constant_term(self.k)
+            known = (self.k, self.case.values["n"]) if is_size else (x, self.spare(family))
             self._factorial_bases[family] = known
+            self._positive.add(str(known[1].top))
         base, base_factorial = self._factorial_bases[family]
         steps = int(constant_term(x - base).p)
         if abs(steps) > (100 if len(x.top) <= 3 else 12):
@@ -250,10 +417,17 @@ class Evaluator:
             raise Unsupported
         if self.case.is_negative(bottom):
             return ZERO
+        if (
+            count is not None
+            and (number := top.constant()) is not None
+            and number.q == 1
+            and 0 <= number <= _LARGEST_FACTORIAL
+        ):
+            return ONE * factorials.binomial(int(number.p), int(count.p))
         if count is not None and count <= _HIGHEST_DEGREE:
             product = ONE
             for step in range(int(count.p)):
-                product = self._charged(product * (top - step) / (step + 1))
+                product = self.charged(product * (top - step) / (step + 1))
             return product
         if not is_integer_form(top) or self.case.is_negative(top):
             raise Unsupported
@@ -262,44 +436,34 @@ class Evaluator:
         return self._factorial(top) / (self._factorial(bottom) * self._factorial(top - bottom))
 
     def level_size(self, k: Ratio, i: Ratio, j: Ratio, l: Ratio) -> Ratio:
-        return ONE.lift(levels.level_size(k, i, j, l, self.factorial, self.binomial))
+        if (key := (k, i, j, l)) not in self._known:
+            self._known[key] = ONE.lift(levels.level_size(*key, self.factorial, self.binomial))
+        return self._known[key]
 
-    def _probability(self, model: Node, value: Node) -> Ratio:
-        place = self._random_value(model)
-        (i, _), (j, _) = place.row, place.column
-        l = self.k * self.value(value)
-        if l.constant() is not None and not is_integer_form(l):
-            return ZERO
-        return self.level_size(self.k, i, j, l) / self._factorial(self.k)
+    def class_size(self, number: int, i: Ratio, j: Ratio, l: Ratio) -> Ratio:
+        return ONE.lift(levels.class_size(number, self.k, i, j, l, self.level_size))
 
-    def _spare(self, meaning: object) -> Ratio:
+    def spare(self, meaning: object) -> Ratio:
         if meaning not in self._spares:
             if len(self._spares) == len(SPARES):
                 raise Unsupported
             self._spares[meaning] = VARIABLES[SPARES[len(self._spares)]]
         return self._spares[meaning]
 
-    def _random_values_in(self, x: Ratio) -> dict[int, RandomValue]:
-        """By their variable's place."""
+    def meanings_in(self, x: Ratio) -> dict[int, object]:
+        """Of the spare variables in its top, by their places."""
+        if not self._spares or x.constant() is not None:
+            return {}
         degrees, places = x.top.degrees(), enumerate(self._spares, len(NAMES) - len(SPARES))
-        return {
-            p: value for p, value in places if isinstance(value, RandomValue) and degrees[p] > 0
-        }
+        return {place: meaning for place, meaning in places if degrees[place] > 0}
 
-    def _expectation(self, x: Ratio) -> Ratio:
-        random = self._random_values_in(x)
-        total = ZERO
-        for powers, coefficient in coefficients_in(x.top, list(random)).items():
-            present = {value: power for value, power in zip(random.values(), powers) if power}
-            factor = ONE.lift(coefficient)
-            total = self._charged(
-                total + factor * (mixed_moment(self.case, present) if present else 1)
-            )
-        return total / ONE.lift(x.bottom)
+
+def _kind(meaning: object) -> object:
+    return meaning[0] if isinstance(meaning, tuple) else None
 
 
 def _height(x: Ratio) -> int:
-    return max(c.bit_length() for c in (*x.top.coeffs(), *x.bottom.coeffs()))
+    return max(map(fmpz.bit_length, x.top.coeffs() + x.bottom.coeffs()))
 
 
 def _degree(x: Ratio) -> int:

@@ -11,9 +11,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-INTEGERS = ("k", "i", "j", "l", "i2", "j2")
-OFFSETS = ("t", "s", "t2", "s2")
-UNKNOWNS = INTEGERS + OFFSETS
+INDEX = "#"  # of a sum, while its term is looked at
+INDICES = ("i", "j", "l", "i2", "j2")
+OFFSETS = ("t", "s", "t2", "s2", "wt")  # the last is w's, where that leaves the mesh
+PARAMETERS = ("m", "theta")
+INTEGERS = ("k", *INDICES, "m", INDEX)
+UNKNOWNS = (*INTEGERS, *OFFSETS, "theta")
 
 _MOST_ROWS = 400
 
@@ -47,7 +50,7 @@ _tightened = lru_cache(maxsize=20_000)(Inequality.tightened)
 
 def contradictory(inequalities: Iterable[Inequality]) -> bool:
     """
-    >>> k, nothing = (1,) + (0,) * 9, (0,) * 9
+    >>> k, nothing = (1,) + (0,) * 13, (0,) * 13
     >>> contradictory([Inequality(k, -1, True), Inequality((-2, *nothing), 3)])  # 1 < k <= 3/2
     True
     """

@@ -1,20 +1,22 @@
-"""Deciding an equation: a proof by cases for all large k, then the small k one by one.
+"""Deciding a claim: a proof by cases for all large k, then the small k one by one.
 
-One rule holds at every k. The points at which each model is defined are the claim's. The sides must
-agree at those where both are defined, and if there are points, at least one must be such.
+One rule holds at every k. The points at which each model is defined are the claim's. The relation
+must hold at those where both sides are defined, and if there are points, at least one must be such.
 """
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 from math import factorial
+from random import Random
 
+import sympy
 from flint import fmpq
 
 from ..support.errors import TooLargeError
 from ..symbolic.ratio import Ratio
-from .case import FIRST_LARGE_K, Case, Effort, Split, Unsupported, is_integer_form
+from .case import VARIABLES, Case, Effort, Split, Unsupported, is_integer_form
 from .claim import Claim
 from .evaluation import COORDINATES, Evaluator, Undefined
 from .inequalities import OFFSETS, UNKNOWNS
@@ -23,6 +25,13 @@ from .tree import Node
 from .witnesses import families_in, points_in
 
 SAMPLE_OFFSETS = (fmpq(0), fmpq(1, 2), fmpq(1, 3), fmpq(2, 3), fmpq(37, 101))
+_SAMPLES = {
+    **dict.fromkeys(OFFSETS, SAMPLE_OFFSETS),
+    "theta": (fmpq(1), fmpq(1, 2), fmpq(17, 3)),
+    "m": (fmpq(1), fmpq(2), fmpq(7)),
+}
+_SMALL = 8  # a case that has only such k is left to be examined at each
+_POINTS_TRIED, _POINTS_PROBED = 200, 60
 _CASES_SEARCHED = 8  # for a point at which the claim is defined
 
 
@@ -32,16 +41,13 @@ class Point:
 
     k: int
     chosen: Mapping[str, fmpq]
-    left: fmpq | None
-    right: fmpq | None
+    left: fmpq | sympy.Expr | None  # SymPy's where it has a root
+    right: fmpq | sympy.Expr | None
+    differs: bool  # the sides are defined, and the relation fails
 
     @property
     def is_defined(self) -> bool:
         return self.left is not None and self.right is not None
-
-    @property
-    def differs(self) -> bool:
-        return self.is_defined and self.left != self.right
 
 
 @dataclass
@@ -69,15 +75,31 @@ class Finding:
 class Prover:
     def __init__(self, claim: Claim, effort: Effort) -> None:
         self.claim, self.effort = claim, effort
+        self.defined_from = 2  # from this k on, a proof has a point with both sides defined
 
     def prove_for_large_k(self) -> bool:
         """If True, the claim holds from `effort.threshold` on."""
-        finding = self._prove(self.claim.from_size(FIRST_LARGE_K, self.effort))
+        threshold, period = self.effort.threshold, self.claim.period
+        if self._prove_for(VARIABLES["k"]):
+            return True
+        if period > 1:
+            self.effort.threshold = threshold
+        sizes = (period * VARIABLES["k"] + residue for residue in range(period))
+        return period > 1 and all(map(self._prove_for, sizes))
+
+    def _prove_for(self, k: Ratio) -> bool:
+        finding = self._prove(self.claim.from_size(2, self.effort, k))
         if finding.doubt or not finding.some_undefined:
             return not finding.doubt
-        cases = finding.defined[:_CASES_SEARCHED]
+        cases = islice((x for x in finding.defined if not x.is_below(_SMALL)), _CASES_SEARCHED)
         families = (family for case in cases for family in families_in(case, self.claim.unknowns))
-        return any(map(self._is_defined_along, families))
+        return any(self._is_defined_along(k, family) for family in families)
+
+    def examine_proved(self, k: int) -> Finding:
+        """At a k that the proof covers, all that may be missing is a defined point."""
+        if any(point.is_defined for point in islice(self.points(k), _POINTS_TRIED)):
+            return Finding(witnessed=True)
+        return self.examine(k)
 
     def examine(self, k: int) -> Finding:
         """At one k. It fails where the sides differ, or if they are defined at no point."""
@@ -90,7 +112,7 @@ class Prover:
         if finding.defined and any(point.is_defined for point in chain(likely, self.points(k))):
             return finding
         first = next(self.points(k), None)
-        has_offsets = any(name in OFFSETS for name in self.claim.unknowns)
+        has_offsets = any(name in _SAMPLES for name in self.claim.unknowns)
         finding.complete &= not has_offsets or (first is not None and not finding.defined)
         finding.failure = first if finding.complete else None
         return finding
@@ -103,6 +125,20 @@ class Prover:
                 yield from self.points(k, choice)
         elif point := self._point(k, chosen):
             yield point
+
+    def probe(self, k: int) -> Point | None:
+        """A failure among points in general position, where few terms vanish."""
+        generator = Random(k)
+        for _ in range(_POINTS_PROBED):
+            chosen = {
+                name: generator.choice(_SAMPLES[name])
+                if name in _SAMPLES
+                else fmpq(generator.randint(0, k))
+                for name in self.claim.unknowns
+            }
+            if (point := self._point(k, chosen)) and point.differs:
+                return point
+        return None
 
     def _explore(self, k: int, chosen: Mapping[str, fmpq]) -> Finding:
         """Try a proof for all that is still free. Failing that, fix one more unknown."""
@@ -118,7 +154,7 @@ class Prover:
                 proof = self._prove(self.claim.bounded(self.claim.at(k, chosen, self.effort)))
                 if not (doubt := proof.doubt):
                     return proof
-        is_offset = self.claim.unknowns[len(chosen)] in OFFSETS
+        is_offset = self.claim.unknowns[len(chosen)] in _SAMPLES
         finding = Finding(complete=not is_offset)
         for choice in self._choices(k, chosen):
             part = self._explore(k, choice)
@@ -132,73 +168,98 @@ class Prover:
     def _is_worth_a_proof(self, k: int, chosen: Mapping[str, fmpq]) -> bool:
         """A few hundred points without moments are quicker to go through than the cases."""
         free = self.claim.unknowns[len(chosen) :]
-        few = (k + 1) ** len(free) < 600 and free[-1] not in OFFSETS and not self.claim.has_moments
+        few = (k + 1) ** len(free) < 600 and free[-1] not in _SAMPLES and not self.claim.has_moments
         return not (self.claim.pointwise or few)
 
     def _choices(self, k: int, chosen: Mapping[str, fmpq]) -> Iterator[dict[str, fmpq]]:
         name = self.claim.unknowns[len(chosen)]
         count = factorial(k) if name == "p" else k + 1
-        for value in SAMPLE_OFFSETS if name in OFFSETS else map(fmpq, range(count)):
+        for value in _SAMPLES.get(name) or map(fmpq, range(count)):
             yield {**chosen, name: value}
 
     def _points_in(self, k: int, case: Case) -> Iterator[Point]:
         return filter(None, (self._point(k, x) for x in points_in(case, self.claim.unknowns)))
 
     def _prove(self, whole: Case) -> Finding:
-        finding, cases = Finding(), [] if whole.excludes() else [whole]
-        while cases:
-            case = cases.pop()
-            evaluator = Evaluator(case, self.claim.functions)
+        finding, waiting = Finding(), [] if whole.excludes() else [self.claim.evaluator(whole)]
+        while waiting:
+            evaluator = waiting.pop()
+            case = evaluator.case
             try:
                 left, right = self._sides(evaluator)
                 if left is None or right is None:
                     finding.some_undefined = True
                     continue
-                if left == right:
+                if self._holds_throughout(evaluator, left, right):
                     finding.defined.append(case)
                     finding.some_undefined |= evaluator.has_a_divisor_that_varies
                     continue
             except OutsideDomain:
                 continue
             except Split as split:
-                cases += split.cases
+                waiting += map(evaluator.within, split.cases)
                 continue
             except Unsupported:
                 pass
+            if case.values["k"].constant() is None and case.is_below(_SMALL):
+                self.effort.need_k_from(next(k for k in range(3, _SMALL + 1) if case.is_below(k)))
+                continue
             narrower = case.narrowed()
             if not narrower:
                 return Finding(doubt=case)
-            cases += narrower
+            waiting += map(self.claim.evaluator, narrower)
         return finding
 
-    def _is_defined_along(self, family: Mapping[str, Ratio]) -> bool:
+    def _holds_throughout(self, e: Evaluator, left: Ratio, right: Ratio) -> bool:
+        match relation := self.claim.relation:
+            case "=":
+                return left == right or bool(
+                    e.roots.radicands and e.roots.is_zero(left - right, e.plain_weak_sign)
+                )
+            case "<=" | ">=":
+                return e.weak_sign(right - left if relation == "<=" else left - right) > 0
+        return e.compare(left - right, relation)
+
+    def _is_defined_along(self, k: Ratio, family: Mapping[str, Ratio]) -> bool:
         """Whether, at each large k that has points, this is one, with both sides defined."""
         threshold = self.effort.threshold
-        case = self.claim.at(None, family, self.effort)
-        evaluator, x = Evaluator(case, self.claim.functions), case.values
-        anywhere = Evaluator(self.claim.from_size(FIRST_LARGE_K, self.effort), self.claim.functions)
+        case = self.claim.at(k, family, self.effort)
+        evaluator, x = self.claim.evaluator(case), case.values
+        anywhere = self.claim.evaluator(self.claim.from_size(_SMALL, self.effort, k))
         bounds = [x["k"] - x[index] - x[offset] for index, offset in COORDINATES.values()]
+        is_defined = False
         with suppress(OutsideDomain, Split, Unsupported, Undefined):
-            if (
-                not any(map(case.is_negative, [*family.values(), x["k"] - x["l"], *bounds]))
+            is_defined = (
+                not any(map(case.is_negative, [*family.values(), *bounds]))
+                and all(map(evaluator.holds, self.claim.conditions))
                 and None not in self._sides(evaluator)
                 # Where we cannot tell that it is on the mesh, it must be so if any point is.
                 and all(
                     is_integer_form(x["k"] * (anywhere.value(node) - evaluator.value(node)))
-                    for node in evaluator.taken_for_mesh_points
+                    for node in list(evaluator.taken_for_mesh_points)
                 )
-            ):
-                return True
+            )
+        if is_defined:
+            self.defined_from = max(self.defined_from, self.effort.threshold)
         self.effort.threshold = threshold
-        return False
+        return is_defined
 
     def _sides(self, evaluator: Evaluator) -> tuple[Ratio | None, Ratio | None]:
+        for condition in self.claim.conditions:
+            try:
+                holds = evaluator.holds(condition)
+            except Undefined:
+                holds = False
+            except Unsupported:  # the claim must then hold without it: more, not less
+                if all(
+                    evaluator.case.values[x].constant() is not None
+                    for x in ("k", *self.claim.unknowns)
+                ):
+                    raise
+                holds = True
+            if not holds:
+                raise OutsideDomain
         evaluator.place(self.claim.models)
-        is_negative = evaluator.case.is_negative
-        if any(is_negative(evaluator.value(node)) for node in self.claim.at_least_zero):
-            raise OutsideDomain
-        if not all(evaluator.value(node) for node in self.claim.nonzero):
-            raise OutsideDomain
         values: dict[str, Ratio | None] = {}
         for side in sorted(self.claim.sides, key=lambda side: side.text):
             try:
@@ -211,17 +272,29 @@ class Prover:
     def _point(self, k: int, chosen: Mapping[str, fmpq]) -> Point | None:
         if any(chosen.get(i) == k and chosen.get(t) for i, t in COORDINATES.values()):
             return None
-        evaluator = Evaluator(self.claim.at(k, chosen, self.effort), self.claim.functions)
+        evaluator = self.claim.evaluator(self.claim.at(k, chosen, self.effort))
         try:
-            left, right = (None if x is None else x.constant() for x in self._sides(evaluator))
+            left, right = self._sides(evaluator)
         except OutsideDomain:
             return None
-        return Point(k, chosen, left, right)
+
+        def number(x: Ratio | None) -> fmpq | sympy.Expr | None:
+            if x is None:
+                return None
+            return evaluator.roots.as_number(x) if x.constant() is None else x.constant()
+
+        numbers = number(left), number(right)
+        fails = (
+            left is not None
+            and right is not None
+            and not evaluator.compare(left - right, self.claim.relation)
+        )
+        return Point(k, chosen, *numbers, fails)
 
     def letters_at(self, point: Point) -> dict[str, fmpq]:
         """The values of k and of the letters that the claim uses."""
-        evaluator = Evaluator(self.claim.at(point.k, point.chosen, self.effort), {})
-        names = ("k", "p", *COORDINATES, "w", *UNKNOWNS[1:])
+        evaluator = self.claim.evaluator(self.claim.at(point.k, point.chosen, self.effort))
+        names = ("k", "p", *COORDINATES, *UNKNOWNS[1:])
         return {
             name: evaluator.value(Node(name)).constant() or fmpq(0)
             for name in names

@@ -1,27 +1,40 @@
 """A claim's tree as LaTeX, so that a report shows the very formula that was checked."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..exact.printers import fraction_latex
+from ..rendering.escaping import escape_latex
+from ..rendering.notation import measure_label
 from ..rendering.widths import width
-from .tree import Node
+from .statement import Statement
+from .tree import Node, Setting
 
+_SIGNS = {"=": "=", "≠": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 # The arguments take the place of #1, #2, ...
 _TEMPLATES = {
-    "X": r"X_k(#1,#2)",
-    "Y": r"Y_k(#1,#2)",
-    "Xhat": r"\widehat{X}_k(#1,#2)",
-    "Yhat": r"\widehat{Y}_k(#1,#2)",
     "E": r"\mathbb{E}[#1]",
     "Var": r"\mathbb{V}[#1]",
     "Cov": r"\mathbb{C}\mathrm{ov}[#1, #2]",
-    "P": r"\mathbb{P}[#1 = #2]",
+    "Corr": r"\operatorname{Corr}[#1, #2]",
+    "cumulant": r"\kappa[#1;\, #2]",
+    "skewness": r"\operatorname{skew}[#1]",
+    "kurtosis": r"\operatorname{kurt}[#1]",
+    "sqrt": r"\sqrt{#1}",
+    "floor": r"\lfloor #1 \rfloor",
+    "ceiling": r"\lceil #1 \rceil",
+    "Mod": r"((#1) \bmod (#2))",
+    "delta": r"\delta_{#1,#2}",
+    "not": r"\neg(#1)",
+    "theta": r"\theta",
+    **{name: f"#1 {sign} #2" for name, sign in _SIGNS.items()},
+    **{f"{letter}{n}": f"{letter}_{n}" for letter in "uvijts" for n in "01"},
     "binomial": r"\binom{#1}{#2}",
     "abs": "|#1|",
     "Sum": r"\sum_{#1=#2}^{#3}",
     "l": r"\ell",
     **{f"{letter}2": f"{letter}'" for letter in "uvijts"},
 }
+_OF_PARTS = ("and", "P", "parity", "Level", "volume", "cases", "min", "max")
 _BRACKETS = 20  # points
 
 
@@ -36,6 +49,16 @@ class Typesetter:
 
     def equation(self, left: Node, right: Node, room: float) -> list[str]:
         return [*self.parts(left, room), "=", *self.parts(right, room)]
+
+    def statements(self, statements: Sequence[Statement], room: float) -> list[str]:
+        parts: list[str] = []
+        for x in statements:
+            parts += [r";\quad"] * bool(parts)
+            for sign, member in zip(("", *map(_SIGNS.__getitem__, x.relations)), x.members):
+                parts += [sign, *self.parts(member, room)]
+            for place, condition in enumerate(x.conditions):
+                parts += [r",\ " if place else r"\quad\text{for }", self.latex(condition, True)]
+        return list(filter(None, parts))
 
     def parts(self, node: Node, room: float) -> Iterator[str]:
         """Strings between which a line may break."""
@@ -75,7 +98,28 @@ class Typesetter:
         arguments = node.arguments
         if node.number is not None:
             return fraction_latex(node.number)
+        if node.setting is not None:
+            return self._random(node, node.setting)
+        listed = [self.latex(argument, True) for argument in arguments if node.name in _OF_PARTS]
         match node.name:
+            case "and":
+                return ", ".join(listed)
+            case "P":
+                return r"\mathbb{P}[" + r" \mid ".join(listed) + "]"
+            case "parity":
+                return rf"{listed[0]} \text{{ {'odd' if arguments[1].number else 'even'}}}"
+            case "Level":
+                return f"|L^{{{''.join(listed[:-3])}}}_{{{','.join(listed[-3:])}}}|".replace(
+                    "^{}", ""
+                )
+            case "volume":
+                return f"({listed[0]})"
+            case "cases":
+                rows = (f"{x}, & {when}" for x, when in zip(listed[::2], listed[1::2]))
+                text = r" \\ ".join(rows).replace("& 0  = 0 ", r"& \text{otherwise}")
+                return rf"\begin{{cases}} {text} \end{{cases}}"
+            case "min" | "max":
+                return rf"\{node.name}\{{{', '.join(listed)}\}}"
             case "+":
                 terms = (self._bracketed(term, ("+",), small) for term in arguments)
                 return " + ".join(terms).replace("+ -", "- ")
@@ -87,15 +131,25 @@ class Typesetter:
                 return f"{self._atom(arguments[0])}^{{{self.latex(arguments[1], True)}}}"
             case "factorial":
                 return self._atom(arguments[0]) + "!"
-            case "min" | "max":
-                listed = ", ".join(self.latex(argument, True) for argument in arguments)
-                return rf"\{node.name}\{{{listed}\}}"
             case "Sum":
                 return f"{self._filled(node)} {self._bracketed(arguments[3], ('+',), small)}"
         return self._filled(node)
 
+    def _random(self, node: Node, setting: Setting) -> str:
+        letter = rf"\widehat{{{setting.model[0]}}}" if setting.model[1:] else setting.model
+        below = str(setting.size or "k")
+        if setting.mixing:
+            name, value = self.latex(Node(setting.mixing)), self.latex(node.arguments[-1], True)
+            below += rf";\,{name}" + f"={value}" * (name != value)
+        model = f"{letter}_{below}" if len(below) == 1 else f"{letter}_{{{below}}}"
+        if node.coordinates:
+            return f"{model}({','.join(self.latex(x, True) + ' ' for x in node.coordinates)})"
+        mark = f"^{setting.extension}" * (setting.extension != "checkerboard")
+        return f"{measure_label(node.name).latex}({model}{mark})"
+
     def _filled(self, node: Node) -> str:
-        text = self._templates.get(node.name, node.name)
+        own = node.name if len(node.name) == 1 else rf"\text{{{escape_latex(node.name)}}}"
+        text = self._templates.get(node.name, own)
         for number, argument in enumerate(node.arguments, start=1):
             text = text.replace(f"#{number}", self.latex(argument, True) + " ")
         return text

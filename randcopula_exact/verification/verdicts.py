@@ -1,26 +1,37 @@
 """From what the prover finds to proved, refuted or undecided."""
 
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import sympy
+from flint import fmpq
 
 from ..exact.printable import to_sympy
 from ..support.errors import RandCopulaError, TooLargeError, excerpt
 from ..support.progress import track
 from .case import Effort, Exhausted, Unsupported
 from .claim import Claim
-from .domain import Domain
+from .domain import Domain, fixed_size
 from .prover import Point, Prover
-from .syntax import parse
 
 Status = Literal["proved", "refuted", "undecided"]
 
 _STEPS_FOR_THE_PROOF = 400_000
 _STEPS_FOR_SMALL_K = 600_000
 _SEARCH_UP_TO = 100
+_PROBED = (7, 12)  # if the search has not got so far
+_SAMPLED = "it may fail at a smaller k too, where offsets were only sampled"
 _LARGEST_SEARCHED = 2000  # for a claim whose points need a large divisor of k
+
+
+class Budget(NamedTuple):
+    """In steps, and the k at which a search without a proof ends."""
+
+    for_the_proof: int
+    for_small_k: int
+    search_up_to: int
+    searches_by_points: bool = False  # with no attempt at a proof for one k
 
 
 @dataclass(frozen=True)
@@ -32,8 +43,8 @@ class Verdict:
     counterexample: dict[str, sympy.Rational] | None = (
         None  # at the least k, unless the message says
     )
-    left: sympy.Rational | None = None  # there; None where the side is undefined
-    right: sympy.Rational | None = None
+    left: sympy.Expr | None = None  # there; None where the side is undefined
+    right: sympy.Expr | None = None
     holds_from: int | None = None  # proved for every k from this one on
     checked_up_to: int | None = None  # undecided, with no failure up to this k
 
@@ -47,30 +58,29 @@ class Verdict:
         return self.status == "proved"
 
 
-def check(text: str) -> Verdict:
-    """Prove or refute an equation in k, u and v.
-
-    >>> check("E[Y(u,v)] = u + v")
-    <refuted: at k = 2, u = 0, v = 1/2 the left side is 0 and the right side is 1/2>
-    """
-    return decide(Claim(*parse(text)))
-
-
-def decide(claim: Claim) -> Verdict:
-    effort = Effort(_STEPS_FOR_THE_PROOF)
+def decide(claim: Claim, budget: Budget | None = None) -> Verdict:
+    budget = budget or Budget(_STEPS_FOR_THE_PROOF, _STEPS_FOR_SMALL_K, _SEARCH_UP_TO)
+    effort = Effort(budget.for_the_proof)
     prover, has_proof = Prover(claim, effort), False
     with suppress(Exhausted):
         has_proof = prover.prove_for_large_k()
-    effort.allowance = _STEPS_FOR_SMALL_K
+    effort.allowance = budget.for_small_k
+    if budget.searches_by_points and not has_proof and fixed_size(claim) is None:
+        prover = Prover(replace(claim, pointwise=True), effort)
     domain = Domain(claim, 2)
-    farthest = max(_SEARCH_UP_TO, effort.threshold + 8, min(2 * domain.divisor, _LARGEST_SEARCHED))
-    last = effort.threshold - 1 if has_proof else farthest
+    threshold, size = effort.threshold, fixed_size(claim)
+    beyond = threshold + 8 if threshold > 8 else 0
+    farthest = max(budget.search_up_to, beyond, min(2 * domain.divisor, _LARGEST_SEARCHED))
+    last = max(threshold, prover.defined_from) - 1 if has_proof else farthest
+    sizes = range(2, last + 1)
+    if size is not None and 2 <= size <= _LARGEST_SEARCHED:  # no other k has a point
+        sizes, last, has_proof, threshold = range(size, size + 1), size, True, size + 1
 
     failure: Point | None = None
     holds_from, reached, sampled = 2, 1, False
     try:
-        for k in track(range(2, last + 1), "values of k", last - 1):
-            finding = prover.examine(k)
+        for k in track(sizes, "values of k", len(sizes)):
+            finding = (prover.examine_proved if has_proof and k >= threshold else prover.examine)(k)
             reached, failure = k, failure or finding.failure
             sampled |= not (finding.complete or failure)
             if finding.failure or not finding.complete:
@@ -84,43 +94,59 @@ def decide(claim: Claim) -> Verdict:
             raise
         has_proof = False
 
+    for k in _PROBED if not (failure or has_proof or size) else ():
+        effort.allowance = budget.for_small_k // 4
+        with suppress(Exhausted, Unsupported, TooLargeError):
+            if k > reached and (failure := prover.probe(k)):
+                return refuted(prover, failure, None, "it may fail at a smaller k too")
     if failure:
+        holds_on = has_proof and size is None
         return refuted(
-            prover, failure, _first_size(prover, holds_from, last) if has_proof else None, sampled
+            prover,
+            failure,
+            _first_size(prover, holds_from, last) if holds_on else None,
+            _SAMPLED * sampled,
         )
     if has_proof and not sampled:
-        if (first := _first_size(prover, 2, last)) is None:
+        if (first := _first_size(prover, sizes.start, last)) is None:
             raise RandCopulaError(
                 "found no point at which the claim applies; keep the models' arguments inside the "
-                "square, and those of X and Y on the mesh"
+                "square and those of X and Y on the mesh, and see that the conditions can all hold"
             )
         return Verdict("proved", f"for {Domain(claim, first).in_full()}", holds_from=first)
     if reached < 2:
-        return Verdict("undecided", "it is too large to check even at k = 2; try a simpler form")
-    message = f"no proof for every k, and no counterexample for k = 2..{reached}"
+        return Verdict(
+            "undecided", f"it cannot be checked even at k = {sizes.start}; try a simpler form"
+        )
+    if (first := _first_size(prover, sizes.start, last)) is None or first > reached:
+        return Verdict(
+            "undecided", f"no proof for every k, and no point to check up to k = {reached}"
+        )
+    tried = f"{sizes.start}..{reached}" if len(sizes) > 1 else str(reached)
+    message = f"no proof for every k, and no counterexample for k = {tried}"
     message += domain.restrictions() + " (offsets at sample values only)" * sampled
     return Verdict("undecided", message, checked_up_to=reached)
 
 
 def refuted(
-    prover: Prover, point: Point, holds_from: int | None = None, sampled: bool = False
+    prover: Prover, point: Point, holds_from: int | None = None, caveat: str = ""
 ) -> Verdict:
-    """`sampled` says that the search at a smaller k was not exhaustive."""
     prover.effort.allowance = _STEPS_FOR_THE_PROOF
     letters = prover.letters_at(point)
     where = ", ".join(f"{name} = {value}" for name, value in letters.items())
     left, right = ("undefined" if x is None else excerpt(x, 200) for x in (point.left, point.right))
     message = f"at {where} the left side is {left} and the right side is {right}"
-    if sampled:
-        message += "; it may fail at a smaller k too, where offsets were only sampled"
+    if caveat:
+        message += f"; {caveat}"
     if holds_from:
         message += f"; it holds for {Domain(prover.claim, holds_from).briefly()}"
+    values = [to_sympy(x) if isinstance(x, fmpq) else x for x in (point.left, point.right)]
     return Verdict(
         "refuted",
         message,
         {name: to_sympy(value) for name, value in letters.items()},
-        None if point.left is None else to_sympy(point.left),
-        None if point.right is None else to_sympy(point.right),
+        values[0],
+        values[1],
         holds_from,
     )
 

@@ -7,35 +7,35 @@ from itertools import product
 from flint import fmpq
 
 from ..symbolic.ratio import Ratio
-from .case import NAMES, ONE, VARIABLES, Case
-from .inequalities import INTEGERS, UNKNOWNS, Inequality, Range, solution
+from .case import NAMES, VARIABLES, Case, as_inequality
+from .inequalities import INTEGERS, PARAMETERS, UNKNOWNS, Inequality, Range, solution
 
 _SHARES = (fmpq(1, 2), fmpq(1, 3), fmpq(37, 101))  # of an offset's range
 _STEPS = (1, 0, 3)  # how far an index goes from an end of its range
-_A_LARGE_K = 10_000
+_A_LARGE_K, _A_LARGE_PARAMETER = 10_000, 100
 
 
 def points_in(case: Case, unknowns: Sequence[str]) -> Iterator[dict[str, fmpq]]:
     """A few, near the corners and in general position. A nonlinear assumption may fail there."""
     seen = []
+    bounds = (as_inequality(_A_LARGE_PARAMETER - VARIABLES[x]) for x in PARAMETERS if x in unknowns)
+    rows = [*case.assumed, *filter(None, bounds)]
     for (step, share), sides in product(zip(_STEPS, _SHARES), ((0, 0), (1, 1), (0, 1), (1, 0))):
         case.effort.spend(10 * len(case.assumed))
-        values = solution(case.assumed, partial(_pick, step, share, sides))
+        values = solution(rows, partial(_pick, step, share, sides))
         if values is not None and values not in seen:
             seen.append(values)
             yield {name: _at(case.values[name], values) for name in unknowns}
 
 
 def families_in(case: Case, unknowns: Sequence[str]) -> Iterator[dict[str, Ratio]]:
-    """Points for every large k at once: each index keeps its distance from 0 or from k."""
+    """Points for every large k at once: each index keeps its distance from 0, k or a part of k."""
     k = (1,) + (0,) * (len(UNKNOWNS) - 1)
     at_least = Inequality(k, -_A_LARGE_K)
     fixed = case.assuming(at_least, at_least._replace(strict=True).opposite())
     for point in points_in(fixed, unknowns):
-        yield {
-            name: VARIABLES["k"] + (x - _A_LARGE_K) if 2 * x > _A_LARGE_K else ONE.lift(x)
-            for name, x in point.items()
-        }
+        slopes = {name: (x / _A_LARGE_K + fmpq(1, 2)).floor() for name, x in point.items()}
+        yield {name: (VARIABLES["k"] - _A_LARGE_K) * slopes[name] + x for name, x in point.items()}
 
 
 def _pick(step: int, share: fmpq, sides: tuple[int, int], place: int, room: Range) -> fmpq:

@@ -2,8 +2,8 @@
 
 import re
 
-from ..support.errors import RandCopulaError, excerpt
-from .tree import Node
+from ...support.errors import RandCopulaError, excerpt
+from ..tree import Node
 
 SUPERSCRIPT = r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 
@@ -11,7 +11,7 @@ SUPERSCRIPT = r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 _IN_TEXT = {
     r"!=": (
         "a factorial and an equation, with a space: k! = ...",
-        "'is not equal to', which claims cannot state",
+        "'is not equal to', as ≠ or <>",
     ),
     rf"{SUPERSCRIPT}\s*(?:\^|\*\*)": ("(a^b)^c", "a^(b^c)"),
     rf"{SUPERSCRIPT}\s*!": ("(a^b)!", "a^(b!)"),
@@ -45,6 +45,6 @@ def check_power(base: Node, exponent: Node) -> None:
         raise refusal(f"{a}^{exponent.text}", f"({a}^{b})!", f"{a}^({exponent.text})")
     # Statisticians write E(X - m)^2 for E[(X - m)^2]. Around one value the brackets group nothing.
     is_bare_operator = base.name in ("E", "Var") and base.written != "bracketed"
-    if is_bare_operator and base.arguments[0].name in ("+", "*", "negated"):
+    if is_bare_operator and base.arguments[0].name in ("+", "*", "negated", "abs"):
         name, x, n = base.name, base.arguments[0].text, exponent.text
         raise refusal(f"{name}(...)^{n}", f"{name}[({x})^{n}]", f"({name}[{x}])^{n}")

@@ -1,0 +1,213 @@
+"""The language of claims: tokens parsed by Lark into a tree."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import Any, cast
+
+import lark
+
+from ...exact.reading import rational
+from ...support.errors import RandCopulaError, TooLargeError
+from ..tree import Node, number
+from . import ambiguity
+from .tokens import split, unexpected, with_brackets_matched
+
+DEEPEST = 40
+
+_GRAMMAR = r"""
+    sum: term (SIGN term)*
+    term: signed ((TIMES | OVER) signed)*
+    ?signed: adjacent | SIGN signed -> prefixed
+    adjacent: (power | numeric) power*
+    ?power: base | base _POWER exponent -> raised | base RAISED -> superscript
+    ?numeric: count | count _POWER exponent -> raised | count RAISED -> superscript
+    ?exponent: power | numeric | SIGN exponent -> prefixed
+    ?base: atom | atom _BANG -> factorial
+    ?count: number | number _BANG -> factorial
+    number: NUMBER
+    letter: LETTER
+    ?atom: letter | group
+         | ATOM -> ready
+         | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
+         | MODEL _OPEN sum (_COMMA sum)* _CLOSE -> value
+         | MEASURE _OPEN MODEL _CLOSE -> measure
+         | PROBABILITY _OPEN event (_GIVEN event)? _CLOSE -> probability
+         | _SUM _OPEN sum _COMMA range _CLOSE -> term_first
+         | _SUM _OPEN dotted _COMMA sum _CLOSE -> summed
+         | _SUM limits term -> summed
+         | _PERMUTATIONS term -> over_permutations
+    group: _OPEN sum _CLOSE
+    ?range: dotted | listed | _OPEN listed _CLOSE
+    dotted: LETTER RELATION sum _DOTS sum -> ends
+    listed: LETTER _COMMA sum _COMMA sum -> ends
+    limits: _UNDER _OPEN LETTER RELATION sum _CLOSE _POWER (letter | group | number) -> ends
+    event: chain (_COMMA chain)*
+    chain: sum (RELATION sum)+
+    %declare NUMBER LETTER ATOM FUNCTION MODEL MEASURE PROBABILITY RELATION RAISED SIGN TIMES OVER
+    %declare _SUM _PERMUTATIONS _OPEN _CLOSE _COMMA _GIVEN _POWER _BANG _DOTS _UNDER
+"""
+
+
+def expression(tokens: Sequence[lark.Token]) -> Node:
+    parser = _parser().parse_interactive("")
+    try:
+        for token in with_brackets_matched(tokens):
+            parser.feed_token(token)
+        return cast(Node, parser.feed_token(lark.Token("$END", "")))
+    except lark.UnexpectedToken as error:
+        if error.token.type != "$END":
+            raise unexpected(error.token) from None
+        raise RandCopulaError(
+            "syntax error: a formula ends too early; write a claim such as E[X(u,v)] = u*v"
+        ) from None
+
+
+def conditions(tokens: Sequence[lark.Token]) -> list[Node]:
+    """Such as "even k >= 4", "i, j < k" or "0 < t, s < 1", which bounds both letters."""
+    found: list[Node] = []
+    listed: list[Node] = []  # letters that wait for a relation
+    before: list[Node] = []
+    for _, part in split([x for x in tokens if x.type not in ("FILLER", "FOR")], "_COMMA"):
+        parities = [number(int(x == "odd")) for x in part if x.type == "PARITY"]
+        if not (part := [x for x in part if x.type != "PARITY"]):
+            if parities:
+                raise RandCopulaError("say what is even or odd, as in: for even k")
+            continue
+        signs, parts = zip(*split(part, "RELATION"))
+        members = list(map(expression, parts))
+        found += (Node("parity", (members[0], parity)) for parity in parities)
+        chain = [Node(str(x), pair) for x, pair in zip(signs[1:], pairwise(members))]
+        if len(members) == 1 and not (members[0].is_letter or parities):
+            raise RandCopulaError("a condition needs a relation, as in: for k >= 3")
+        is_open_range = (
+            len(before) == 1
+            and not before[0].arguments[0].is_letter
+            and before[0].arguments[1].is_letter
+        )
+        if len(chain) == 1 and members[0].is_letter:
+            if is_open_range and before[0].name[0] == chain[0].name[0] in "<>":
+                low, first = before[0].arguments
+                found += (Node(before[0].name, (low, x)) for x in (*listed, members[0]))
+                listed.append(first)
+            found += (Node(chain[0].name, (x, members[1])) for x in listed)
+        listed, before = ([], chain) if chain or parities else ([*listed, members[0]], before)
+        found += chain
+    return found
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic", transformer=_Builder())
+
+
+def joined(name: str, *arguments: Node) -> Node:
+    if name in ("+", "*") and len(arguments) == 1:
+        return arguments[0]
+    return _within_depth(Node(name, arguments, depth=1 + max(a.depth for a in arguments)))
+
+
+def _within_depth(node: Node) -> Node:
+    if node.depth > DEEPEST:
+        raise TooLargeError(f"the claim is nested more than {DEEPEST} deep; write it flatter")
+    return node
+
+
+@lark.v_args(inline=True)
+class _Builder(lark.Transformer[lark.Token, Any]):
+    def sum(self, first: Node, *rest: Any) -> Node:
+        return joined("+", first, *map(self.prefixed, rest[::2], rest[1::2]))
+
+    def term(self, first: Node, *rest: Any) -> Node:
+        factors = [first]
+        for operator, factor in zip(rest[::2], rest[1::2]):
+            unsigned = factor
+            while unsigned.name == "negated":
+                (unsigned,) = unsigned.arguments
+            if operator == "/" and unsigned.name == "adjacent":
+                place = f" at position {operator.start_pos}" * bool(operator.start_pos)
+                raise RandCopulaError(
+                    f"the division{place} is ambiguous, as in a/bc; write a/(b*c) or a/b*c"
+                )
+            factors.append(joined("over", factor) if operator == "/" else factor)
+        return joined("*", *map(self._settled, factors))
+
+    def adjacent(self, *factors: Node) -> Node:
+        return factors[0] if len(factors) == 1 else joined("adjacent", *factors)
+
+    def _settled(self, node: Node) -> Node:
+        """Once no division can be misread, adjacent factors are a plain product."""
+        if node.name == "negated":
+            return joined("negated", self._settled(node.arguments[0]))
+        return joined("*", *node.arguments) if node.name == "adjacent" else node
+
+    def prefixed(self, sign: str, node: Node) -> Node:
+        return joined("negated", node) if sign == "-" else node
+
+    def raised(self, base: Node, exponent: Node) -> Node:
+        ambiguity.check_power(base, exponent)
+        return joined("^", base, exponent)
+
+    def superscript(self, base: Node, token: lark.Token) -> Node:
+        size = Node("number", number=rational(token[1:].lstrip("-+"), "an exponent"))
+        return replace(self.raised(base, self.prefixed(token[1], size)), written="superscript")
+
+    def factorial(self, node: Node) -> Node:
+        return replace(joined("factorial", node), written="postfix")
+
+    def group(self, node: Node) -> Node:
+        return _within_depth(replace(node, depth=node.depth + 1, written="bracketed"))
+
+    def number(self, token: lark.Token) -> Node:
+        return Node("number", number=rational(token.value, "a number"))
+
+    def letter(self, token: lark.Token) -> Node:
+        return Node(token.value)
+
+    def ready(self, token: lark.Token) -> Node:
+        return cast(Node, token.value)
+
+    def call(self, token: lark.Token, *arguments: Node) -> Node:
+        if token == "abs" and arguments[0].name == "set":
+            return replace(arguments[0], name="Level")
+        return joined(str(token), *arguments)
+
+    def value(self, model: lark.Token, *point: Node) -> Node:
+        if len(point) != 2:
+            raise RandCopulaError(f"{model} has {len(point)} argument(s); give it 2")
+        setting = model.value.setting
+        if setting.extension != "checkerboard":
+            raise RandCopulaError(
+                "an extension goes with a measure, as in rho(X^M); use Xhat for values"
+            )
+        return replace(joined(setting.model, *point, *model.value.arguments), setting=setting)
+
+    def measure(self, name: lark.Token, model: lark.Token) -> Node:
+        setting = replace(model.value.setting, model=model.value.setting.model[0])
+        return Node(str(name), model.value.arguments, setting=setting)
+
+    def probability(self, _: lark.Token, *events: Node) -> Node:
+        return joined("P", *events)
+
+    def event(self, *chains: list[Node]) -> Node:
+        return joined("and", *(relation for chain in chains for relation in chain))
+
+    def chain(self, *parts: Any) -> list[Node]:
+        return [joined(str(x), a, b) for a, x, b in zip(parts[::2], parts[1::2], parts[2::2])]
+
+    def ends(self, letter: lark.Token, *rest: Any) -> list[Node]:
+        if len(rest) > 2 and rest[0] != "=":
+            raise unexpected(rest[0])
+        return [Node(letter.value), *rest[-2:]]
+
+    def summed(self, limits: list[Node], term: Node) -> Node:
+        if limits[0].name == "k":
+            raise RandCopulaError("k is the size of the mesh; sum over another letter")
+        return joined("Sum", *limits, term)
+
+    def term_first(self, term: Node, limits: list[Node]) -> Node:
+        return self.summed(limits, term)
+
+    def over_permutations(self, term: Node) -> Node:
+        return joined("*", joined("factorial", Node("k")), joined("E", term))

@@ -1,0 +1,139 @@
+"""Claims as people type them in a terminal."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+
+from lark import Token
+
+from ...counting.measures.cells import MEASURES
+from ...support.errors import RandCopulaError
+from ..statement import Statement
+from ..tree import Node, Setting
+from . import ambiguity
+from .grammar import conditions, expression
+from .tokens import split, symbol, symbols, token, unexpected
+from .vocabulary import ARITIES, LETTERS, OTHER_POINTS, UnknownName
+
+_SPELLINGS = {name.lower(): name for name in ARITIES if len(name) > 1}
+_SPELLINGS |= {"v": "Var", "ceil": "ceiling", "cor": "Corr", "binom": "binomial", "√": "sqrt"}
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "·": "*", "⋅": "*", "×": "*", "ℓ": "l", "≤": "<=", "≥": ">=", "′": "'", "’": "'"}
+    | {"𝔼": "E", "ℙ": "P", "𝕍": "V", "∣": "|"}
+    | {x: f" {name}" for x, name in zip("τρφγβξΣ∑", (*MEASURES, "sum", "sum"))}
+    | {"θ": " theta ", "\u0302": "hat", "Ŷ": "Yhat"}
+    | {chr(0x2080 + digit): f"_{digit}" for digit in range(10)}
+)
+_LOWERED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
+_SYNONYMS = {"==": "=", "**": "^", "<>": "≠", ":=": "=", ";": ",", "&": ","}
+_TOKEN = re.compile(
+    rf"""(?P<raised>{ambiguity.SUPERSCRIPT})
+    | (?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+    | (?P<level>L(?:\^\{{?(?P<above>\d)\}}?)?_(?:\{{(?P<listed>[^{{}}]*)\}}|(?P<run>[a-z0-9]{{3}}))
+        (?:\^\{{?(?P<after>\d)\}}?)?)
+    | (?P<model>[XY](?:_?hat)?)(?:_\{{?(?P<size>k|[0-9]{{1,9}})\}}?)?
+        (?:\^(?P<extension>[MW]))?(?![\w'])
+    | (?P<word>(?i:sum)(?=_)|[^\W\d_](?:[^\W_⁰¹²³⁴⁵⁶⁷⁸⁹]|'|_\{{?[0-9k]\}}?(?![a-z]{{2}}))*|√)
+    | (?P<symbol>==|\*\*|<>|:=|<=|>=|\.\.|\S)""",
+    re.VERBOSE,
+)
+_DEFINED = re.compile(r"(?:[,;({]|\b(?:where|and|with|for)\b)\s*([A-Za-z]\w*)\s*(?::?=|,)")
+
+
+def read(text: str, extra: Mapping[str, int] | None = None) -> Statement:
+    """`extra` adds names with their arities; -1 is a letter's.
+
+    >>> read("2k = k + k.").members[0].name
+    '*'
+    """
+    (_, chain), *clauses = split(_all_tokens(text, extra or {}), "FOR")
+    while chain and chain[-1].type == "_COMMA":
+        chain.pop()
+    signs, parts = zip(*split(chain, "RELATION"))
+    members = tuple(map(expression, parts))
+    if len(members) < 2:
+        raise RandCopulaError(
+            "syntax error: the claim has no relation; write one such as E[X(u,v)] = u*v"
+        )
+    said = [condition for _, clause in clauses for condition in conditions(clause)]
+    return Statement(members, tuple(map(str, signs[1:])), tuple(said))
+
+
+def read_conditions(text: str) -> list[Node]:
+    return conditions(_all_tokens(f"where {text}", {}))
+
+
+def _all_tokens(text: str, extra: Mapping[str, int]) -> list[Token]:
+    text = unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
+    ambiguity.check_text(text := re.sub(r"(?<!\.)[.,;]\s*$", "", text))
+    own = (x for x in _DEFINED.findall(text) if len(x) == 1 or not _is_a_product(x))
+    names = dict.fromkeys((*own, *LETTERS, *OTHER_POINTS), -1)
+    return list(_tokens(text, {**names, **ARITIES, **extra}))
+
+
+def _is_a_product(word: str) -> bool:
+    return all(x in LETTERS for x in re.findall(r"[a-z]2?|.", word))
+
+
+def _tokens(text: str, names: Mapping[str, int], start: int = 1) -> Iterator[Token]:
+    in_exponent = False
+    for match in _TOKEN.finditer(text):
+        place, found = start + match.start(), match[0]
+        if match["word"]:
+            made = list(_word(found, place, names, in_exponent))
+        elif match["model"]:
+            model = match["model"].replace("_", "")
+            size = int(match["size"]) if (match["size"] or "k") != "k" else None
+            setting = Setting(model, size, "", match["extension"] or "checkerboard")
+            made = [token("MODEL", model, place, Node(model, setting=setting))]
+        elif match["level"]:
+            made = list(_level(match, names, place))
+        elif match["symbol"]:
+            if (known := symbol(_SYNONYMS.get(found, found), place)) is None:
+                raise unexpected(token("", found, place))
+            made = [known]
+        else:
+            made = [
+                token("NUMBER", found, place)
+                if match["number"]
+                else token("RAISED", f"^{found.translate(_LOWERED)}", place)
+            ]
+        in_exponent = made[-1].type == "_POWER" or (in_exponent and made[-1].type == "SIGN")
+        yield from made
+
+
+def _word(typed: str, place: int, names: Mapping[str, int], in_exponent: bool) -> Iterator[Token]:
+    """A function, or letters: uv is u times v."""
+    word = re.sub(r"_\{?(\d)\}?", r"\1", typed).replace("'", "2")
+    name = word if word in names else _SPELLINGS.get(word.lower(), "")
+    letters = [word] if names.get(word) == -1 else re.findall(r"[a-z]\d?|.", word)
+    if names.get(name, -1) >= 0:
+        yield token("FUNCTION", name, place)
+    elif known := symbol(word.lower(), place):
+        yield known
+    elif word in ("P", "Pr", "Prob"):
+        yield token("PROBABILITY", "P", place)
+    elif word.lower() == "sum":
+        yield token("_SUM", word, place)
+    elif word == "L":
+        yield token("FUNCTION", "set", place)
+    elif (measure := word.lower().replace("phi", "footrule")) in MEASURES:
+        yield token("MEASURE", measure, place)
+    elif all(names.get(letter) == -1 for letter in letters):
+        if in_exponent and len(letters) > 1:
+            first, rest = letters[0], "*".join(letters[1:])
+            raise ambiguity.refusal(f"^{typed}", f"^({first}*{rest})", f"^{first} * {rest}")
+        yield from (token("LETTER", letter, place) for letter in letters)
+    else:
+        raise UnknownName(typed)
+
+
+def _level(match: re.Match[str], names: Mapping[str, int], place: int) -> Iterator[Token]:
+    indices = match["run"] or match["listed"]
+    parts = [
+        match["above"] or match["after"],
+        indices if "," in indices else ",".join(re.findall(r"\(.*?\)|\S", indices)),
+    ]
+    yield from (token("FUNCTION", "set", place), *symbols("("))
+    yield from _tokens(",".join(filter(None, parts)), names, place)
+    yield from symbols(")")

@@ -1,0 +1,86 @@
+"""The names that a claim may use, and what may stand where."""
+
+from collections.abc import Mapping
+
+from ...counting.measures.cells import MEASURES
+from ...support.errors import RandCopulaError, quoted
+from ..tree import RELATIONS, VALUES, Node
+
+_POINT = ("u", "v", "i", "j", "t", "s")
+LETTERS = ("k", "u", "v", "w", "i", "j", "l", "t", "s", *(f"{x}2" for x in _POINT), "theta")
+OTHER_POINTS = tuple(f"{x}{number}" for x in _POINT for number in "01")  # renamed before a proof
+# Each function's number of arguments; 0 is for two or more.
+ARITIES = {"E": 1, "Var": 1, "Cov": 2, "Corr": 2, "cumulant": 2, "binomial": 2, "factorial": 1}
+ARITIES |= {"min": 0, "max": 0, "abs": 1, "sqrt": 1, "floor": 1, "ceiling": 1, "Mod": 2}
+
+_UNTYPED = {"skewness": 1, "kurtosis": 1, "delta": 2}  # only LaTeX has them
+_STRUCTURE = (
+    "+",
+    "*",
+    "^",
+    "negated",
+    "over",
+    "and",
+    "not",
+    "P",
+    "Sum",
+    "cases",
+    "parity",
+    "Level",
+)
+_OF_RANDOM = ("+", "*", "negated", "Sum", "abs", "min", "max", "and", *RELATIONS)
+
+
+class UnknownName(RandCopulaError):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+    def __str__(self) -> str:
+        functions = " ".join((*VALUES, *ARITIES, "P", "sum", *MEASURES))
+        return (
+            f"unknown name {quoted(self.name)}; use the letters {' '.join(LETTERS)} "
+            f"and the functions {functions}"
+        )
+
+
+def is_a_function(node: Node) -> bool:
+    """Of the language's own."""
+    known = (*ARITIES, *_UNTYPED, *_STRUCTURE, *RELATIONS, "set", "volume")
+    return node.setting is not None or node.name in known
+
+
+def require_known(node: Node, extra: Mapping[str, int]) -> None:
+    """`extra` adds names with their arities; -1 is a letter's."""
+    arities = {**ARITIES, **_UNTYPED, **extra}
+    for part in node.walk():
+        name, count = part.name, len(part.arguments)
+        if part.setting or not count or name in (*_STRUCTURE, *RELATIONS):
+            continue
+        if name not in arities:
+            raise UnknownName("L without its bars" if name == "set" else name)
+        if count != arities[name] if arities[name] else count < 2:
+            raise RandCopulaError(
+                f"{name} has {count} argument(s); give it {arities[name] or 'two or more'}"
+            )
+    for name in sorted(node.letters()):
+        if name not in LETTERS + OTHER_POINTS and extra.get(name) != -1:
+            raise UnknownName(name)
+    for part in node.walk():
+        _require_in_place(part)
+
+
+def _require_in_place(node: Node) -> None:
+    arguments = node.arguments
+    if node.name == "Level" and not (
+        len(arguments) == 3 or (len(arguments) == 4 and arguments[0].number in range(1, 6))
+    ):
+        raise RandCopulaError("L takes i, j and l, and its classes are 1 to 5, as in |L^2_ijl|")
+    fixed = {"^": arguments[1:], "Sum": arguments[:3], "cumulant": arguments[1:]}.get(node.name)
+    if fixed is None:
+        fixed = () if node.name in _OF_RANDOM or not (node.is_random or node.setting) else arguments
+    if any(argument.is_random for argument in fixed):
+        place = {"over": "a denominator", "^": "an exponent"}.get(node.name, node.name)
+        raise RandCopulaError(
+            f"a random value cannot stand in {place}; use sums, products and whole powers of them"
+        )
