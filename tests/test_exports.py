@@ -132,7 +132,7 @@ def test_source_that_is_read_back_is_made_right_in_floats():
 
 # Those that our displays use, each of which MathJax 3 and 4 define in their base or ams package.
 IN_MATHJAX = """backslash begin big bigl bigr bmod cdot cdots dots ell end frac ge geq hline in int
-    kappa le left lfloor limits mathbb mathrm max min mu operatorname prod quad rfloor right
+    kappa le ne left lfloor limits mathbb mathrm max min mu operatorname prod quad rfloor right
     scriptstyle sqrt substack text tfrac times widehat"""
 
 

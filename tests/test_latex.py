@@ -246,11 +246,11 @@ def test_wider_claims_and_a_draft(run, overfull_boxes, tmp_path):
     claims = [
         "sum(l |L_ijl|, l=1..k) = ij(k-1)! for i >= 1, k even",
         "Corr(tau(X), rho(X)) = 2(k+1)/sqrt(2k(2k+5)) <= 1",
-        "P(X((i+1)/k,v) = w | X(u,v) = w) ≠ floor(k/2) + theta + 1",
+        "P(X((i+1)/k,v) = w | X(u,v) = w) ≠ floor(k/2) theta - 1",
     ]
     draft = tmp_path / "50%_of #1.tex"
     draft.write_text(r"\[ k + k = 2k = k \] and \[ k = \undefined_{x} \]")
     results = [run("verify", claim, "--format", "latex") for claim in claims]
     results.append(run("verify", "--file", draft, "--format", "latex"))
-    assert [code for code, _, _ in results if code == 2] == []
+    assert [code for code, _, _ in results] == [0, 0, 1, 1]
     assert overfull_boxes("".join(out for _, out, _ in results)) == []

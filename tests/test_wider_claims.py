@@ -208,3 +208,9 @@ def compare_with_enumeration(seed):
 def test_random_claims_against_enumeration(short_searches):
     statuses = list(map(compare_with_enumeration, range(30)))
     assert statuses.count("proved") > 3 and statuses.count("refuted") > 3
+
+
+def test_a_parameter_that_is_sampled_last():
+    verdict = rc.check("P(X((i+1)/k,v) = w | X(u,v) = w) ≠ floor(k/2) theta - 1")
+    assert verdict.status == "refuted"
+    assert verdict.left == verdict.right == verdict.counterexample["theta"] - 1

@@ -144,9 +144,10 @@ class FormulaKernel(SymbolicKernel):
         if cell.t and cell.s and cuts:
             pairs = (cell.t, cell.s), (cell.t + cell.s, sympy.S.One)
             where += (Label.fill("@ ≠ @", r"@ \ne @", *map(Label.of, pair)) for pair in pairs)
+        clauses = [r"\text{where } \ell \in \mathbb{Z}", *(x.latex for x in where)]
         sections["where"] = Equation(
             ", ".join(["where l is any integer", *(x.text for x in where)]),
-            lambda _: [r"\text{where } \ell \in \mathbb{Z}", *(rf",\ {x.latex}" for x in where)],
+            lambda _: [*(rf"{x},\ " for x in clauses[:-1]), clauses[-1]],
         )
         sections["note"] = Note("Values that coincide add up.")
         return Report(Label.fill("The atoms of @", r"\text{The atoms of }@", self.label), sections)

@@ -75,6 +75,9 @@ def _steps_of(display: Display, definitions: Definitions) -> Iterator[Step]:
         return
     for chain in chains:
         yield from _Walk(chain, display, definitions, said).steps()
+        if chain.hides_a_relation:
+            reason = "a bracket is never closed, so the rest of the display is not read"
+            yield _skipped(chain.members[-1][0], reason)
 
 
 def _directed(directive: Piece, definitions: Definitions) -> list[Node]:

@@ -51,6 +51,7 @@ Form = Callable[["Evaluator", Node], Ratio]  # evaluates a node, and its argumen
 COORDINATES = {"u": ("i", "t"), "v": ("j", "s"), "u2": ("i2", "t2"), "v2": ("j2", "s2")}
 COORDINATES["w"] = ("l", "wt")
 
+_STEPS_A_LEVEL = 100
 _MOST_BITS = 400_000
 _HIGHEST_DEGREE = 600
 _LARGEST_FACTORIAL = 20_000
@@ -437,6 +438,7 @@ class Evaluator:
 
     def level_size(self, k: Ratio, i: Ratio, j: Ratio, l: Ratio) -> Ratio:
         if (key := (k, i, j, l)) not in self._known:
+            self.case.effort.spend(_STEPS_A_LEVEL)
             self._known[key] = ONE.lift(levels.level_size(*key, self.factorial, self.binomial))
         return self._known[key]
 

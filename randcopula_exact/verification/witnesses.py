@@ -18,7 +18,9 @@ _A_LARGE_K, _A_LARGE_PARAMETER = 10_000, 100
 def points_in(case: Case, unknowns: Sequence[str]) -> Iterator[dict[str, fmpq]]:
     """A few, near the corners and in general position. A nonlinear assumption may fail there."""
     seen = []
-    bounds = (as_inequality(_A_LARGE_PARAMETER - VARIABLES[x]) for x in PARAMETERS if x in unknowns)
+    bounds = (
+        as_inequality(_A_LARGE_PARAMETER - case.values[x]) for x in PARAMETERS if x in unknowns
+    )
     rows = [*case.assumed, *filter(None, bounds)]
     for (step, share), sides in product(zip(_STEPS, _SHARES), ((0, 0), (1, 1), (0, 1), (1, 0))):
         case.effort.spend(10 * len(case.assumed))

@@ -33,6 +33,12 @@ class Chain:
     is_conditional: bool = False  # a part of an implication
     otherwise: list[list[Piece]] = field(default_factory=list)  # conditions that must not hold
 
+    @property
+    def hides_a_relation(self) -> bool:
+        """Behind a bracket that is never closed."""
+        texts = [x.text for x in self.members[-1]]
+        return _depth_after(texts) > 0 and any(x in SIGNS for x in texts)
+
     def read_conditions(self, formulas: Formulas) -> list[Node]:
         excluded = (Node("and", tuple(formulas.conditions(x))) for x in self.otherwise)
         return formulas.conditions(self.conditions) + [Node("not", (x,)) for x in excluded]
@@ -92,10 +98,9 @@ def joined(displays: Iterable[Display]) -> list[Display]:
         is_where = start == f"{WORD}where"
         while len(done) > 1 and done[-1].is_adjacent and not (done[-2].fault or display.fault):
             before = _tidy_texts(done[-2])
-            is_open = sum(x in OPENING for x in before) > sum(x in CLOSING for x in before)
             goes_on = (
                 start in (*SIGNS, "+", "*", "/", f"{WORD}for")
-                or is_open
+                or _depth_after(before) > 0 > _depth_after(_tidy_texts(display))
                 or "".join(before[-1:]) in (*SIGNS, *_OPERATORS)
             )
             is_a_term = start == "-" and not any(x in SIGNS for x in _tidy_texts(display))
@@ -107,6 +112,10 @@ def joined(displays: Iterable[Display]) -> list[Display]:
             if not is_where:
                 break
     return done
+
+
+def _depth_after(texts: Iterable[str]) -> int:
+    return sum((x in OPENING) - (x in CLOSING) for x in texts)
 
 
 def _tidy_texts(display: Display) -> list[str]:
