@@ -235,3 +235,10 @@ def test_fuzz_of_claims_and_files(steps, monkeypatch):
     # A definition may rightly change what every later display means.
     found = steps("".join([x for x in displays if not re.search("def|newc", x)][:800]) + TRUE)
     assert len(found) > 700 and (3 * 800 + 1, "proved") in outline(found)
+
+
+def test_the_counts_of_a_short_file(run, tmp_path):
+    for text, ending in ((TRUE, "\n1 step: 1 proved"), ("$1 = 2$", "no displayed formula")):
+        (tmp_path / "short.tex").write_text(text)
+        code, out, _ = run("verify", "--file", tmp_path / "short.tex")
+        assert code == 0 and ending in out

@@ -34,7 +34,10 @@ def verdict_result(claim: str, verdict: Verdict, format: str) -> Result:
 def steps_result(path: str, steps: list[Step], format: str) -> Result:
     counts = Counter(str(step.status) for step in steps)
     statuses = ("proved", "checked", "refuted", "skipped")
-    summary = f"{len(steps)} steps: " + ", ".join(f"{counts[x]} {x}" for x in statuses)
+    total = f"{len(steps)} step{'s' * (len(steps) != 1)}"
+    summary = f"{total}: " + ", ".join(f"{counts[x]} {x}" for x in statuses)
+    if not steps:
+        summary += "; found no displayed formula with a relation"
     title = Label.words(f"The steps of {path}")
     if format == "text":
         return Listing([*map(str, steps), summary])

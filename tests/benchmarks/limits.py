@@ -58,6 +58,9 @@ def kinds(seed):
     def on_mesh(model, k):
         return model(k).at(F(round(k * x) or 1, k), F(round(k * y) or 1, k))
 
+    def count_of(law):  # it has an estimate of its own, after that of what is asked
+        return law._kernel.count.blocks
+
     def spline(knots, weight):
         weights = random.Random(seed)
         return rc.DirichletSpline({n: weights.randint(weight, 2 * weight) for n in range(knots)})
@@ -173,8 +176,8 @@ def kinds(seed):
         "law of the footrule": (9, 1000, lambda k: lambda: rc.X(k).measure("footrule").cdf(0)),
         "law of gamma": (9, 1000, lambda k: lambda: rc.X(k).measure("gamma").cdf(0)),
         "law of beta": (9, 10**6, lambda k: lambda: rc.X(2 * k + 1).measure("beta").cdf(0)),
-        "one probability": (9, 10**10, lambda k: lambda: on_mesh(rc.X, k).pmf(F(k // 8, k))),
-        "variance with k!": (10**4, 10**9, lambda k: lambda: on_mesh(rc.Y, k).var()),
+        "one probability": (10**5, 10**10, lambda k: lambda: on_mesh(rc.X, k).pmf(F(k // 8, k))),
+        "variance with k!": (10**5, 10**9, lambda k: lambda: on_mesh(rc.Y, k).var()),
         "formula for gamma": (2, 20, lambda r: lambda: rc.X(w).measure("gamma").moment(r)),
         "tau under a prior": (3, 12, lambda k: lambda: mallows(k, model=rc.Y).cov("tau", "xi")),
         "tau and rho": (9, 40, lambda k: lambda: rc.tau_rho(k).counts),
@@ -210,8 +213,8 @@ def kinds(seed):
         "cell weights, rho": (5, 60, lambda k: lambda: weighted(k).measure("rho")),
         "cell weights, copulas": (5, 60, lambda k: lambda: weighted(k).sample(100)),
         "Z, the mesh": (3, 7, lambda k: lambda: closed(on_mesh(rc.Z, k))),
-        "Z, long weights": (1, 10**4, lambda n: lambda: value(polytope(5, n))),
-        "Z, longer weights": (1, 10**5, lambda n: lambda: closed(polytope(4, n))),
+        "Z, long weights": (1, 10**4, lambda n: lambda: count_of(polytope(5, n))),
+        "Z, longer weights": (1, 10**5, lambda n: lambda: count_of(polytope(4, n))),
         "Z, moment": (3, 10**8, by(lambda: on_mesh(rc.Z, 4), rc.SplineMixture.moment)),
         "Z, copulas": (2, 10**7, lambda n: lambda: rc.Z(5).sample(n)),
         "Z, values": (9, 10**8, by(lambda: on_mesh(rc.Z, 5), rc.SplineMixture.rvs)),
@@ -233,12 +236,12 @@ class Estimated(BaseException):
 
 @contextmanager
 def estimates(stop=False):
-    """Collects each (cost, limit) that is required."""
+    """Collects each (cost, limit) that is required and granted."""
     seen, require = [], limits.Cost.require
 
     def recording(cost, what, instead, limit=None):
-        seen.append((cost, limit or limits.USUAL_LIMIT))
         require(cost, what, instead, limit)
+        seen.append((cost, limit or limits.USUAL_LIMIT))
         if stop and not cost.within(limits.Cost(limits.SECOND // 2, 40 * limits.MEGABYTE)):
             raise Estimated
 

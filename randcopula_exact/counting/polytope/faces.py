@@ -25,7 +25,7 @@ _LARGEST_NUMBERED = 6  # beyond it the numbers do not fit in 64 bits, either
 
 # Calibration.
 _SMALLEST, _GROWTH = Cost(300, 1), 90  # with each step of k
-_CELL_OF_A_DRAW = Cost(60, 24)
+_CELL_OF_A_DRAW = Cost(500, 24)
 
 
 @dataclass(frozen=True)
