@@ -280,3 +280,10 @@ def test_column_names_stay_text():
     assert r"50\% \textbackslash{}input\{a\}\_" in report.render("latex")
     assert "\x1b" not in report.render() + report.render("csv") + report.render("latex")
     assert json.loads(report.render("json"))["x"] == "=cmd|x"
+
+
+def test_the_callers_limits_decide_on_a_test_with_ties():
+    x, y = [1, 1, 2, 3, 4, 5, 6], [2, 1, 3, 3, 5, 4, 6]
+    with rc.limits(seconds="1e-6"):
+        assert rc.analyse(x, y).kendall is None
+    assert rc.analyse(x, y).kendall is not None

@@ -6,6 +6,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import randcopula_exact as rc
+from randcopula_exact.support import limits
 
 from . import oracle
 
@@ -78,3 +79,12 @@ def test_an_exact_table_past_the_limit_submits_nothing():
     executor.shutdown()  # any submission would now raise RuntimeError
     with pytest.raises(rc.TooLargeError, match="digits"):
         rc.Y(12).table("cdf", at="3/4", executor=executor)
+
+
+def test_limits_reach_the_workers(monkeypatch):
+    monkeypatch.setattr(limits, "USUAL_LIMIT", limits.Cost(1, 1))
+    with rc.limits(seconds=60, memory="1 GB"), ThreadPoolExecutor(2) as executor:
+        table = rc.Y(4).table("cdf", at="1/4", digits=5, executor=executor)
+        with pytest.raises(rc.TooLargeError):
+            executor.submit(lambda: rc.Y(4).at("1/2", "1/2").moment(3)).result()
+    assert float(table["1/2", "1/2"]) == 0.5

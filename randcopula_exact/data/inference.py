@@ -106,10 +106,10 @@ class Inference:
 
     def _tied(self, statistic: Statistic, observed: int) -> PValues:
         cost = tied_cost(*self.group_sizes)
-        if cost.within(TIED_LIMITS[self.slow]):
+        if cost.is_allowed(TIED_LIMITS[self.slow]):
             return _p_values(tied_tally(statistic, *self.group_sizes), fmpq(observed))
         reason = f"the permutation law given these ties, at n = {self.n}, is past the limit"
-        if cost.within(TIED_LIMITS[1]):
+        if cost.is_allowed(TIED_LIMITS[1]):
             reason += f"; --slow (slow=True) gets it in about {describe_time(cost.nanoseconds)}"
         raise TooLargeError(reason)
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
-from ..exact.reading import Number, PlainNumber, integer
+from ..exact.printable import to_sympy
+from ..exact.reading import Number, PlainNumber, in_unit_interval, integer
 from ..rendering.formats import Style
 from ..support.randomness import Seed
 from .kernels.base import Kernel
@@ -53,6 +54,26 @@ class Law:
         (1/2, 0.2865903478)
         """
         return self._kernel.function("ppf", q, digits)
+
+    def isf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr:
+        """The least w with P[Y > w] <= q. However small q is, nothing is lost in 1 - q."""
+        return self.ppf(to_sympy(self._kernel.lower_tail(q)), digits=digits)
+
+    def median(self, *, digits: Number | None = None) -> sympy.Expr:
+        """The least w with P[Y <= w] >= 1/2."""
+        return self.ppf(sympy.S.Half, digits=digits)
+
+    def interval(
+        self, confidence: Number, *, digits: Number | None = None
+    ) -> tuple[sympy.Expr, sympy.Expr]:
+        """The quantiles that leave (1 - confidence)/2 in each tail, or less in a finite law.
+
+        >>> from randcopula_exact import X
+        >>> X(8).at("1/2", "1/2").interval(0.95)
+        (1/8, 3/8)
+        """
+        tail = to_sympy((1 - in_unit_interval(confidence, "the confidence")) / 2)
+        return self.ppf(tail, digits=digits), self.isf(tail, digits=digits)
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         """The least and the greatest value."""

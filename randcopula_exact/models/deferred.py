@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
+from flint import fmpq
 
 from ..counting.rectangles import rectangle_chance, rectangle_support, rectangle_values
 from ..exact.printable import to_sympy
@@ -50,6 +51,9 @@ class DeferredKernel(Kernel):
         sides = x.k, x.u_range, x.v_range
         w = rational_near(at, "w", rectangle_values(*sides, rational(at, "w")))
         return decimal(to_sympy(rectangle_chance(*sides, w)), digits)
+
+    def lower_tail(self, upper: Number) -> fmpq:
+        return self.counted.lower_tail(upper)
 
     def moment(self, order: int, central: bool) -> sympy.Expr:
         return self._by_formula(lambda kernel: kernel.moment(order, central))

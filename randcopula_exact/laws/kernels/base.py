@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import sympy
+from flint import fmpq
 
-from ...exact.reading import Number, integer
+from ...exact.reading import Number, in_unit_interval, integer
 from ...rendering.notation import Label
 from ...rendering.results import Note, Report, Result, Value
 from ...support.errors import RandCopulaError
@@ -48,6 +49,10 @@ class Kernel(ABC):
 
     @abstractmethod
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes": ...
+
+    def lower_tail(self, upper: Number) -> fmpq:
+        """The probability that is left below a tail of that size."""
+        return 1 - in_unit_interval(upper, "the probability")
 
     def standardised(self) -> "Kernel":
         raise RandCopulaError(

@@ -63,6 +63,14 @@ class FiniteKernel(TalliedKernel):
         draw_finite(ax, self.tally, self.label, function, color)
         return ax
 
+    def lower_tail(self, upper: Number) -> fmpq:
+        """A float next to a value of sf is taken for that value."""
+        total, steps = self.tally.total, self.tally.cumulative
+        below = super().lower_tail(upper) * total
+        place = bisect_left(steps, below)
+        tails = [total - step for step in reversed(steps[max(place - 2, 0) : place + 2])]
+        return 1 - nearly(total - below, slack(upper), tails) / total
+
     def _read_probability(self, q: Number) -> fmpq:
         """A float next to a step of the CDF is taken for that step."""
         total, steps = self.tally.total, self.tally.cumulative
