@@ -18,6 +18,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection would walk through all that the tests import
+    gc.set_threshold(50_000)  # SymPy and the prover make many small objects, and few cycles
 
 
 @pytest.fixture

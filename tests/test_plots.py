@@ -72,6 +72,7 @@ def test_file_types(run, tmp_path, kind, start):
 def test_the_six_figures(run, tmp_path):
     code, out, _ = run("figures", tmp_path / "new")
     assert code == 0 and len(out.splitlines()) == 6
+    assert "figure-1-example-mass.png" in out and "figure-6-tau-rho-12.png" in out
     assert all(imread(path).std() > 0.05 for path in out.splitlines())
 
 

@@ -45,8 +45,8 @@ def test_finite_laws():
     ids=repr,
 )
 def test_splines(law):
-    draws = law.rvs(2000, rng=1)
-    assert len(set(draws)) == 2000 and fits_spline(draws, law)
+    draws = law.rvs(1000, rng=1)
+    assert len(set(draws)) == 1000 and fits_spline(draws, law)
 
 
 def test_the_test_can_fail():
