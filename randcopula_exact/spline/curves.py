@@ -28,6 +28,13 @@ class Curve(ABC):
     def variance(self) -> fmpq: ...
 
     @abstractmethod
+    def exact_cost(self, function: Function, w: fmpq) -> Cost | None:
+        """None where there is no exact value."""
+
+    @abstractmethod
+    def exact_value(self, function: Function, w: fmpq) -> fmpq: ...
+
+    @abstractmethod
     def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
         """To that relative accuracy. An infinite density is an infinite ball."""
 
@@ -78,13 +85,6 @@ class SearchedCurve(Curve):
     @property
     @abstractmethod
     def reflected(self) -> Self: ...
-
-    @abstractmethod
-    def exact_cost(self, function: Function, w: fmpq) -> Cost | None:
-        """None where there is no exact value."""
-
-    @abstractmethod
-    def exact_value(self, function: Function, w: fmpq) -> fmpq: ...
 
     @abstractmethod
     def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:

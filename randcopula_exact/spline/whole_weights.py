@@ -13,7 +13,7 @@ from ..support.limits import Cost
 from . import enclosures, moments, quantiles
 from .curves import Curve
 from .places import Place
-from .residues import Function
+from .residues import Function, exact_cost, exact_value
 
 _SMOOTH_FROM = 100  # the total weight
 
@@ -29,6 +29,12 @@ class WholeSpline(Curve):
     @property
     def has_corners(self) -> bool:
         return bool(self.tally.total < _SMOOTH_FROM)
+
+    def exact_cost(self, function: Function, w: fmpq) -> Cost:
+        return exact_cost(self.tally, function, w)
+
+    def exact_value(self, function: Function, w: fmpq) -> fmpq:
+        return exact_value(self.tally, function, w)
 
     def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
         return enclosures.enclose(self.tally, function, w, bits)

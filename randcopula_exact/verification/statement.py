@@ -159,7 +159,7 @@ def _with_sizes(parts: list[Node]) -> list[Node]:
     """If every model has one fixed size, that is k. Otherwise each such is a number by itself."""
     sizes = {x.size and mesh_size(x.size) for x in _settings(parts)}
     if len(sizes) == 1 and (size := sizes.pop()) is not None:
-        return [*parts, Node("=", (Node("k"), number(mesh_size(size))))]
+        return [*parts, Node("=", (Node("k"), number(size)))]
     return list(map(_as_numbers, parts))
 
 

@@ -35,12 +35,6 @@ class CurvedKernel(TalliedKernel):
     def curve(self) -> Curve: ...
 
     @abstractmethod
-    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr: ...
-
-    @abstractmethod
-    def _exact_cost(self, function: Function, w: fmpq) -> Cost: ...
-
-    @abstractmethod
     def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:
         """With `repeats`, each block is written out in every piece that holds it."""
 
@@ -82,6 +76,12 @@ class CurvedKernel(TalliedKernel):
         if digits is None:
             return self._exact_value(function, w)
         return self.curve.value_digits(function, w, digit_count(digits))
+
+    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
+        return to_sympy(self.curve.exact_value(function, w))
+
+    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
+        return self.curve.exact_cost(function, w) or Cost()
 
     def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr:
         if digits is not None:

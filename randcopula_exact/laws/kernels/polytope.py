@@ -92,12 +92,6 @@ class PolytopeKernel(CurvedKernel):
     def _moment_cost(self, order: int) -> Cost:
         return self.count.moment_cost(order) if order > 2 else Cost()
 
-    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
-        return to_sympy(self.curve.exact_value(function, w))
-
-    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
-        return self.curve.exact_cost(function, w)
-
     def _closed_form(self, function: Function) -> ClosedForm:
         if function == "pdf":
             self._require_density()

@@ -63,10 +63,7 @@ class RealWeightsKernel(CurvedKernel):
             return sympy.oo
         if self.curve.exact_cost(function, w) is None:
             raise self._needs_whole_weights("exact value here")
-        return to_sympy(self.curve.exact_value(function, w))
-
-    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
-        return self.curve.exact_cost(function, w) or Cost()
+        return super()._exact_value(function, w)
 
     def _closed_form(self, function: Function) -> ClosedForm:
         if function == "pdf":

@@ -12,7 +12,7 @@ from ...rendering.results import Integral, Result
 from ...spline import moments
 from ...spline.blocks import ClosedForm, closed_form, closed_form_cost, repeated_blocks_cost
 from ...spline.integral import truncated_simplex_integral
-from ...spline.residues import Function, exact_cost, exact_value
+from ...spline.residues import Function
 from ...spline.variates import variates
 from ...spline.whole_weights import WholeSpline
 from ...support.limits import Cost
@@ -55,12 +55,6 @@ class SplineKernel(CurvedKernel):
 
     def _moment_cost(self, order: int) -> Cost:
         return moments.moment_cost(self.tally, order)
-
-    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
-        return to_sympy(exact_value(self.tally, function, w))
-
-    def _exact_cost(self, function: Function, w: fmpq) -> Cost:
-        return exact_cost(self.tally, function, w)
 
     def _closed_form(self, function: Function) -> ClosedForm:
         if function == "pdf":
