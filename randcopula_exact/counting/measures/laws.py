@@ -6,9 +6,9 @@ from ..levels import corner_counts
 from ..rectangles import rectangle_tally
 from ..tally import Tally
 from .cells import FILLINGS, rho_of, tau_of, xi_of
+from .halves import gap_counts
 from .inversions import inversion_counts
 from .shells import footrule_tally, gamma_tally
-from .subsets import gap_counts
 
 
 def measure_tally(k: int, name: str, extension: str) -> Tally:

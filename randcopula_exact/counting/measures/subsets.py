@@ -2,7 +2,7 @@
 
 An inversion's gap is the difference of its two values; the gaps add up to half of
 sum (pi(p) - p)^2. For a set S of values let f(S) count its arrangements by
-z^(inversion_weight * inversions + gap_weight * gaps). Putting x last adds an inversion with each
+z^(inversions + gap_weight * gaps). Putting x last adds an inversion with each
 larger value, so f(S) = sum over x of z^shift(S, x) f(S - x). Three things keep this small:
 
 - f(S) does not change when S is shifted or reflected, which leaves about 2^(k-2) classes.
@@ -40,12 +40,11 @@ _CLASS_BYTES, _COUNT_BYTES = 300, 4
 @dataclass(frozen=True)
 class Packing:
     k: int
-    inversion_weight: int
     gap_weight: int
 
     @staticmethod
     def of_both(k: int) -> Packing:
-        return Packing(k, 1, comb(k, 3) // k + 1)
+        return Packing(k, comb(k, 3) // k + 1)
 
     def unpacked(self, exponent: int) -> tuple[int, int]:
         """(inversions, gaps)."""
@@ -57,12 +56,12 @@ class Packing:
         larger = np.arange(members.shape[1] - 1, -1, -1)
         sums_from_here = np.cumsum(members[:, ::-1], axis=1)[:, ::-1]
         gaps = sums_from_here - (larger + 1) * members
-        return np.asarray(self.inversion_weight * larger + self.gap_weight * gaps)
+        return np.asarray(larger + self.gap_weight * gaps)
 
     def cost(self) -> Cost:
         k = min(self.k, _HOPELESS)
         middle = k // 2 + 1
-        length = comb(middle, 2) * (self.inversion_weight + self.gap_weight * (k + 1) // 3) // 2
+        length = comb(middle, 2) * (1 + self.gap_weight * (k + 1) // 3) // 2
         time = 2**k // 4 * middle * (_SUM_TIME + _COUNT_TIME * length)
         return Cost(time, comb(k - 1, middle - 1) * (_COUNT_BYTES * length + _CLASS_BYTES))
 
@@ -124,27 +123,17 @@ def unfolded(half: Counts, degree: int) -> Counts:
     return np.concatenate([half, half[: degree + 1 - len(half)][::-1]])
 
 
-def _all_counts(packing: Packing, what: str) -> list[int]:
-    packing.cost().require(f"{what} for k = {excerpt(packing.k)}", "use a smaller k", _LIMIT)
-    for level in levels(packing):
-        last = next(iter(level.values()))
-        del level
-    return [int(count) for count in unfolded(*last)]
-
-
-def gap_counts(k: int) -> list[int]:
-    """
-    >>> gap_counts(3)
-    [1, 2, 0, 2, 1]
-    """
-    return _all_counts(Packing(k, 0, 1), "the law of rho")
-
-
 def joint_counts(k: int) -> dict[tuple[int, int], int]:
     """
     >>> joint_counts(3)
     {(0, 0): 1, (1, 1): 2, (2, 3): 2, (3, 4): 1}
     """
     packing = Packing.of_both(k)
-    counts = _all_counts(packing, "the joint law of tau and rho")
+    packing.cost().require(
+        f"the joint law of tau and rho for k = {excerpt(k)}", "use a smaller k", _LIMIT
+    )
+    for level in levels(packing):
+        last = next(iter(level.values()))
+        del level
+    counts = map(int, unfolded(*last))
     return {packing.unpacked(exponent): count for exponent, count in enumerate(counts) if count}
