@@ -17,6 +17,7 @@ import randcopula_exact as rc
 from randcopula_exact.exact.reading import rational
 from randcopula_exact.spline import contour
 from randcopula_exact.spline.enclosures import enclose
+from randcopula_exact.spline.saddles import Saddles
 
 from . import oracle
 
@@ -94,12 +95,8 @@ def test_a_coarse_rule_has_a_real_error_and_a_bound_that_covers_it(density, nats
     law, at = rc.Y(4).at("1/2", "1/2"), fmpq(3, 10)
     exact = law.pdf(at) / 23 if density else law.sf(at)
     with flint.ctx.workprec(200):
-        integrand = contour.Integrand(law._kernel.tally, at, density)
-        centre = contour.Line(integrand, integrand.saddle(integrand.first_positive))
-        tolerance = centre.log_size + centre.width.log() - nats
-        ball = contour.plan(
-            integrand, integrand.first_positive, centre, tolerance, 10**4
-        ).integral()
+        saddle = Saddles(law._kernel.tally, at, density, 8).after(0)
+        ball = contour.plan(saddle, contour.log_estimate(saddle) - nats, 10**9).integral()
     error = abs(ball.mid().fmpq() - rational(exact))
     assert ball.rad().fmpq() / 10**4 < error <= ball.rad().fmpq()
 
@@ -111,9 +108,9 @@ def test_a_line_moved_past_a_light_knot(function, at, top, monkeypatch):
     crossed = []
     plan = contour.plan
 
-    def first_line_fails(integrand, index, *rest):
-        crossed.append(index - integrand.first_positive)
-        return plan(integrand, index, *rest) if crossed[-1] else None
+    def first_line_fails(*arguments):
+        crossed.append(len(crossed))
+        return plan(*arguments) if crossed[-1] else None
 
     monkeypatch.setattr(contour, "plan", first_line_fails)
     law = rc.DirichletSpline({0: 90, "1/4": 30, "2/3": 40, 1: top})

@@ -10,8 +10,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import mpmath
 import sympy
 from flint import fmpq, fmpz
+from mpmath import libmp
 from sympy.printing.pretty.stringpict import prettyForm
 
 from . import printers
@@ -152,6 +154,16 @@ class _LongNumber(_Printable):
     def _eval_is_even(self) -> bool:
         return self.q == 1 and self.p % 2 == 0
 
+    def _as_mpf_val(self, prec: int, rounding: str = "n") -> Any:
+        """mpmath would take quadratic time over the zeros at the end of a denominator."""
+        shift = prec + 3 - self.p.bit_length() + self.q.bit_length()
+        top, bottom = fmpz(self.p) << max(shift, 0), fmpz(self.q) << max(-shift, 0)
+        quotient, remainder = divmod(top, bottom)
+        return libmp.from_man_exp(int(2 * quotient) + bool(remainder), -shift - 1, prec, rounding)
+
+    def _mpmath_(self, prec: int, rounding: str) -> Any:
+        return mpmath.make_mpf(self._as_mpf_val(prec, rounding))
+
     def __int__(self) -> int:
         return int(self.p) // int(self.q) if self.p > 0 else -(-self.p // self.q)
 
@@ -276,7 +288,11 @@ def to_flint(number: sympy.Rational | int) -> fmpq:
 
 
 def to_sympy(number: fmpq | fmpz | int) -> sympy.Rational:
-    return _from_coprime(int(number.numerator), int(number.denominator))
+    return coprime_ratio(number.numerator, number.denominator)
+
+
+def coprime_ratio(top: fmpz | int, bottom: fmpz | int) -> sympy.Rational:
+    return _from_coprime(int(top), int(bottom))
 
 
 def square_root(number: fmpq, sign: int = 1) -> sympy.Expr:

@@ -3,144 +3,149 @@
 The integrand is f(s) = prod (1 - s (c_l - w))^-n_l, divided by s unless a density is wanted. Its
 poles are real. Between two neighbouring poles we apply the trapezoidal rule to
 (1 / 2 pi) * integral of f(sigma + iy) dy, and bound both the rule's error and the dropped tails.
+Everything is measured from the saddle, and relative to f there, so the numbers are short.
 
-The saddle point, the strip and the step are chosen by heuristics. The bounds hold whatever they
-are: a poor choice costs time, never a digit. Call everything here under `precision`.
+The strip and the step are chosen by heuristics. The bounds hold whatever they are: a poor choice
+costs time, never a digit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from flint import arb, fmpq, fmpz
+from flint import acb, acb_poly, arb
 
-from ..counting.tally import Tally
+from ..exact.balls import precision
+from ..support.limits import elementary_function_time, multiplication_time
 from ..support.progress import track
+from .integrand import Integrand
+from .saddles import Saddle
 
-
-class Integrand:
-    def __init__(self, tally: Tally, w: fmpq, density: bool) -> None:
-        self.density = density
-        self.factors = [(arb(value - w), n) for value, n in tally.entries() if value != w]
-        below = [(1 / slope, n) for slope, n in reversed(self.factors) if slope < 0]
-        above = [(1 / slope, n) for slope, n in reversed(self.factors) if slope > 0]
-        if not density:
-            below.append((arb(0), fmpz(1)))
-        self.poles = below + above  # ascending, each with its order
-        self.first_positive = len(below)
-        self.total_order = sum(order for _, order in self.poles)
-
-    def log_size(self, x: arb) -> arb:
-        """log |f(x)| for real x."""
-        size = -sum((n * abs(1 - x * slope).log() for slope, n in self.factors), arb(0))
-        return size if self.density else size - x.log()
-
-    def saddle(self, index: int) -> arb:
-        """About where |f| is least between the poles index - 1 and index."""
-        left, right = self.poles[index - 1][0], self.poles[index][0]
-        # Newton's method with bisection, in theta = log((x - left) / (right - x)).
-        high = (arb(self.total_order).log() + 1).mid()
-        low, theta, last_move = -high, arb(0), 4 * high
-        for _ in range(100 + 4 * self.total_order.bit_length()):
-            near = (right - left) / (1 + abs(theta).exp())
-            x = (right - near if theta > 0 else left + near).mid()
-            push, push_slope = _pull(self.poles[:index], x)
-            pull, pull_slope = _pull(self.poles[index:], x)
-            if not 100 * (pull - push) * (pull - push) > pull_slope + push_slope:
-                break
-            low, high = (low, theta) if pull > push else (theta, high)
-            slope = (pull_slope / pull + push_slope / push) * (x - left) * (right - x)
-            move = ((push / pull).log() * (right - left) / slope).mid()
-            if not (low < theta + move < high and 2 * abs(move) < last_move):
-                move = (low + high) / 2 - theta
-            theta, last_move = (theta + move).mid(), abs(move)
-        return x
-
-
-def _pull(poles: list[tuple[arb, fmpz]], x: arb) -> tuple[arb, arb]:
-    """The poles' share of |(log f)'| and of (log f)''."""
-    first, second = arb(0), arb(0)
-    for pole, order in poles:
-        distance = abs(pole - x)
-        term = order / distance
-        first, second = first + term, second + term / distance
-    return first, second
+# Calibration.
+_LONG_SERIES = 2
+_PRODUCTS_A_TERM = 4
+_FUNCTIONS_A_NODE = 3
 
 
 class Line:
-    """f on the vertical line through x, relative to f(x)."""
+    """f on the vertical line through x."""
 
-    def __init__(self, integrand: Integrand, x: arb) -> None:
-        self.x = x
-        self.log_size = integrand.log_size(x)
-        self.rates = [(1 / (x - pole), order) for pole, order in integrand.poles]
+    def __init__(self, f: Integrand, x: arb) -> None:
+        self.f, self.x = f, x
+        self.log_size = f.log_size(x)
+        self.rates = [(rate / (x * rate - 1), order) for rate, order in f.poles]
         self.squares = [(rate * rate, order) for rate, order in self.rates]
-        self.width = sum((order * square for square, order in self.squares), arb(0)).rsqrt().mid()
+        bends = [order * square for square, order in self.squares] + [c.bend for c in f.clusters]
+        self.width = sum(bends, arb(0)).rsqrt().mid()
+        self._series = acb_poly(f.series - f.series(x))
 
-    def log_decay(self, y: arb) -> arb:
-        y2 = y * y
-        return sum((order * (y2 * square).log1p() for square, order in self.squares), arb(0)) / -2
-
-    def phase(self, y: arb) -> arb:
-        return sum((order * (y * rate).atan() for rate, order in self.rates), arb(0))
-
-    def steepness(self, y: arb) -> arb:
-        """p such that |f| falls at least like a power -p from y on."""
-        y2 = y * y
-        return sum((order / (1 + 1 / (y2 * square)) for square, order in self.squares), arb(0))
+    def real_part(self, y: arb) -> arb:
+        """Of f(x + iy) / f(x)."""
+        size = self._log_decay(y)
+        phase = sum((order * (y * rate).atan() for rate, order in self.rates), arb(0))
+        if self.f.clusters:
+            s = acb(self.x, y)
+            logarithm, error = self._series(s), 2 * self.f.remainder(abs(s))
+            size, phase = size + logarithm.real + error, phase - logarithm.imag + error
+        return size.exp() * phase.cos()
 
     def log_tail(self, y: arb) -> arb:
         """log of a bound on the integral of |f| over heights beyond y and -y; NaN if none."""
-        return self.log_size + self.log_decay(y) + (2 * y / (self.steepness(y) - 1)).log()
+        decay = self._log_decay(y) - self._far_steepness(y) / 2
+        return self.log_size + decay + (2 * y / (self._steepness(y) - 1)).log()
 
     def log_mass(self) -> arb:
         """log of a bound on the integral of |f| over the whole line."""
         y = 2 * self.width
-        while (steepness := self.steepness(y)) < 1.25:
+        while (steepness := self._steepness(y)) < 1.25:
             y *= 4
         return self.log_size + (2 * y * steepness / (steepness - 1)).log()
+
+    def _log_decay(self, y: arb) -> arb:
+        """Without the clusters."""
+        y2 = y * y
+        return sum((order * (y2 * square).log1p() for square, order in self.squares), arb(0)) / -2
+
+    def _steepness(self, y: arb) -> arb:
+        """p such that |f| falls at least like a power -p from y on."""
+        y2 = y * y
+        near = (order / (1 + 1 / (y2 * square)) for square, order in self.squares)
+        return sum(near, self._far_steepness(y))
+
+    def _far_steepness(self, y: arb) -> arb:
+        return sum((cluster.steepness(self.x, y) for cluster in self.f.clusters), arb(0))
 
 
 @dataclass(frozen=True)
 class Rule:
     """Nodes 0, step, ..., nodes * step on a line, and a bound on the error before truncation."""
 
-    line: Line
+    saddle: Saddle
+    bits: int
+    x: arb
     step: arb
     nodes: int
     error: arb
 
     def integral(self) -> arb:
-        """(1 / 2 pi) * integral of f dy, up to the sign of f on the real axis."""
-        if self.nodes == 0:
-            return arb(0, self.error / (2 * arb.pi()))
-        line, total = self.line, arb(1)
-        for node in track(range(1, self.nodes + 1), "contour", self.nodes):
-            y = node * self.step
-            total += 2 * line.log_decay(y).exp() * line.phase(y).cos()
-        error = self.error + line.log_tail(self.nodes * self.step).exp()
-        return (total * self.step * line.log_size.exp() + arb(0, error)) / (2 * arb.pi())
+        """(1 / 2 pi) * integral of f dy, up to the sign of f on the real axis.
+
+        Call it under a `precision` that holds the logarithm of the saddle's size.
+        """
+        f = self.saddle.integrand
+        with precision(f.working_bits(self.bits)):
+            total = arb(0, self.error)
+            if self.nodes:
+                line = Line(f, self.x)
+                nodes = track(range(1, self.nodes + 1), "contour", self.nodes)
+                values = 1 + 2 * sum(line.real_part(node * self.step) for node in nodes)
+                total += arb(0, line.log_tail(self.nodes * self.step).exp())
+                total += values * self.step * line.log_size.exp()
+            total /= 2 * arb.pi()
+        return total * self.saddle.log_size.exp()
+
+    @property
+    def time(self) -> int:
+        return self.nodes * _node_time(self.saddle.integrand, self.bits)
 
 
-def plan(integrand: Integrand, index: int, centre: Line, tolerance: arb, most: int) -> Rule | None:
-    """A rule with an error near exp(tolerance) and at most `most` nodes, left of pole `index`."""
-    log_mass = centre.log_mass()
-    if log_mass < tolerance:
-        return Rule(centre, arb(0), 0, log_mass.exp())
-    left, right = integrand.poles[index - 1][0], integrand.poles[index][0]
-    reach = (2 * (log_mass - tolerance) + 2).sqrt() * centre.width
-    low = (centre.x - reach.min((centre.x - left) * 7 / 8)).mid()
-    high = (centre.x + reach.min((right - centre.x) * 7 / 8)).mid()
-    low_mass, high_mass = (Line(integrand, x).log_mass() for x in (low, high))
-    # The line and the step that make the two edges' errors equal to the tolerance.
-    low_drop, high_drop = ((mass - tolerance).max(arb(1)) for mass in (low_mass, high_mass))
-    x = (low + (high - low) * (low_drop / (low_drop + high_drop)).mid()).mid()
-    step = (2 * arb.pi() * (high - low) / (low_drop + high_drop)).mid()
-    if not left < low < x < high < right:
+def log_estimate(saddle: Saddle) -> arb:
+    """Of the integral, by the saddle-point approximation."""
+    with precision(saddle.integrand.working_bits(0)):
+        width = Line(saddle.integrand, arb(0)).width.log()
+    return saddle.log_size + width
+
+
+def plan(saddle: Saddle, tolerance: arb, most_time: int) -> Rule | None:
+    """A rule with an error near exp(tolerance), if one takes no more than about that time."""
+    tolerance = (tolerance - saddle.log_size).mid()
+    with precision(saddle.integrand.working_bits(0)):
+        centre = Line(saddle.integrand, arb(0))
+        log_mass = centre.log_mass()
+        if log_mass < tolerance:
+            return Rule(saddle, 0, arb(0), arb(0), 0, log_mass.exp())
+        bits = int(((log_mass - tolerance) / arb.const_log2()).mid().fmpq().ceil()) + 8
+    if bits > most_time:
         return None
-    frequency = 2 * arb.pi() / step
-    error = low_mass.exp() / (frequency * (x - low)).expm1()
-    error += high_mass.exp() / (frequency * (high - x)).expm1()
+    f = saddle.integrand.clustered(bits)
+    with precision(f.working_bits(0)):
+        reach = (2 * (log_mass - tolerance) + 2).sqrt() * centre.width
+        low, high = -reach.min(saddle.left * 7 / 8).mid(), reach.min(saddle.right * 7 / 8).mid()
+        low_mass, high_mass = (Line(f, x).log_mass() for x in (low, high))
+        # The line and the step that make the two edges' errors equal to the tolerance.
+        low_drop, high_drop = ((mass - tolerance).max(arb(1)) for mass in (low_mass, high_mass))
+        x = (low + (high - low) * (low_drop / (low_drop + high_drop)).mid()).mid()
+        step = (2 * arb.pi() * (high - low) / (low_drop + high_drop)).mid()
+        if not -saddle.left < low < x < high < saddle.right:
+            return None
+        frequency = 2 * arb.pi() / step
+        error = low_mass.exp() / (frequency * (x - low)).expm1()
+        error += high_mass.exp() / (frequency * (high - x)).expm1()
+        nodes = _nodes(Line(f, x), step, tolerance, most_time // _node_time(f, bits))
+    return (
+        None if nodes is None else Rule(replace(saddle, integrand=f), bits, x, step, nodes, error)
+    )
 
-    line = Line(integrand, x)
+
+def _nodes(line: Line, step: arb, tolerance: arb, most: int) -> int | None:
     too_few, nodes = 0, 16
     while not line.log_tail(nodes * step) < tolerance:
         too_few, nodes = nodes, 2 * nodes
@@ -152,4 +157,18 @@ def plan(integrand: Integrand, index: int, centre: Line, tolerance: arb, most: i
             nodes = middle
         else:
             too_few = middle
-    return Rule(line, step, nodes, error)
+    return nodes
+
+
+def _node_time(f: Integrand, bits: int) -> int:
+    order = sum((order for _, order in f.poles), f.order)
+    return node_time(len(f.poles), order.bit_length(), max(f.series.degree(), 0), bits)
+
+
+def node_time(poles: int, order_bits: int, terms: int, bits: int) -> int:
+    """With that many poles on their own, and that many terms for the others."""
+    working = 3 * bits // 2 + order_bits + 64
+    # With heavier knots than digits, the arguments are tiny and their series short.
+    functions = poles * (1 if bits < order_bits else _LONG_SERIES) + _FUNCTIONS_A_NODE * (terms > 0)
+    series = _PRODUCTS_A_TERM * terms * multiplication_time(working)
+    return functions * elementary_function_time(working) + series

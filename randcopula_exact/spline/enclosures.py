@@ -13,7 +13,7 @@ Each is estimated, and the cheapest runs.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
@@ -28,25 +28,26 @@ from ..support.limits import (
     USUAL_LIMIT,
     Cost,
     elementary_function_time,
+    in_bytes,
     in_force,
 )
 from . import contour
 from .residues import (
     Function,
     Residue,
-    exact_cost,
-    exact_value,
     outside_value,
     residues_below,
     without_knot_at,
 )
+from .saddles import Saddles
+from .values import exact_cost, exact_value
 
 # Calibration.
-_PLANNING_NODES = 40  # planning a line costs about as much as this many of its nodes
+_PLANNING_PASSES = 20  # over the knots, for a line besides its saddle
+_NEAREST_POLE_BITS = 8  # by which a series falls more slowly than the root of the weight says
 _BITS_A_NODE = 3  # where the integrand is nearly Gaussian; elsewhere it takes more nodes
 
-_LONG_SERIES = 2
-_LINE_BYTES_A_KNOT = 1000
+_LINE_BYTES_A_KNOT, _COPIES = 1000, 4
 _QUICK_PLANNING = SECOND // 100
 _MOST_FRUITLESS_PLANNING = SECOND
 _QUICK = Cost(SECOND // 20, USUAL_LIMIT.size)
@@ -93,13 +94,9 @@ def compare_value(tally: Tally, function: Function, w: fmpq, target: fmpq) -> in
 
 
 def enclosure_cost(tally: Tally, function: Function, w: fmpq, bits: int) -> Cost:
-    """Quick to find: a line is planned only where that takes next to no time."""
     if outside_value(tally, function, w) is not None:
         return Cost()
-    tail = _UpperTail(tally.without(w), w, function == "pdf", force_contour=False)
-    if tail.planning_time() < _QUICK_PLANNING:
-        return tail.cheapest(bits).cost
-    return min(tail.by_residues(bits).cost, tail.gaussian_line_cost(bits), key=_time)
+    return _UpperTail(tally.without(w), w, function == "pdf", force_contour=False).estimate(bits)
 
 
 def _time(cost: Cost) -> int:
@@ -134,15 +131,29 @@ class _UpperTail:
         return 3 * target // 2 + self.tally.total.bit_length() + self.tally.knot_bits + _GUARD_BITS
 
     def cheapest(self, target: int) -> _Method:
-        best, gaussian = self.by_residues(target), self.gaussian_line_cost(target)
+        best = self.by_residues(target)
         if self.force_contour:
             best = _Method(Cost(in_force().nanoseconds + 1), None)
+        if self._least_line_cost(target).nanoseconds >= best.cost.nanoseconds:
+            return best
+        saddles = Saddles(self.tally, self.w, self.density, target)
+        gaussian = self._least_line_cost(target) + Cost(saddles.time(0))
         if gaussian.nanoseconds >= best.cost.nanoseconds:
             return best
         if not gaussian.is_allowed():  # not even worth planning
             return _Method(gaussian, None)
-        with precision(self.working_bits(0)):  # the digits play no part in choosing a line
-            return self._best_line(target, best)
+        with precision(self.working_bits(target)):
+            return self._best_line(saddles, target, best)
+
+    def estimate(self, target: int) -> Cost:
+        """A line is planned only where that takes next to no time."""
+        residues, line = self.by_residues(target).cost, self._least_line_cost(target)
+        if _time(residues) <= _time(line):
+            return residues
+        planning = Saddles(self.tally, self.w, self.density, target).time(0)
+        if planning + self._planning_time() < _QUICK_PLANNING:
+            return self.cheapest(target).cost
+        return min(residues, line + Cost(planning), key=_time)
 
     def by_residues(self, target: int) -> _Method:
         *_, above = self._running_costs(self.above, target)
@@ -153,24 +164,21 @@ class _UpperTail:
             else _Method(below, None)
         )
 
-    def _best_line(self, target: int, best: _Method) -> _Method:
-        integrand = contour.Integrand(self.tally, self.w, self.density)
-        node_time, line_time = self._node_time(target), _time(self.gaussian_line_cost(target))
-        planning = 0
+    def _best_line(self, saddles: Saddles, target: int, best: _Method) -> _Method:
+        line_time, planning = _time(self._least_line_cost(target)), 0
         for crossed, residues in zip(
             range(len(self.above)), self._running_costs(self.above, target)
         ):
-            planning += self.planning_time()
+            planning += self._planning_time() + saddles.time(crossed)
             spare = min(_time(best.cost), in_force().nanoseconds) - _time(residues) - planning
             if spare < 0 or (best.rule and (self.force_contour or spare < line_time)):
                 break
-            index = integrand.first_positive + crossed
-            centre = contour.Line(integrand, integrand.saddle(index))
-            if crossed == 0:  # the saddle-point approximation tells the answer's size
-                tolerance = centre.log_size + centre.width.log() - target * arb.const_log2()
-            rule = contour.plan(integrand, index, centre, tolerance, spare // node_time)
-            if rule is not None and rule.nodes * node_time < spare:
-                line = Cost(planning + rule.nodes * node_time, self._line_size(target))
+            saddle = saddles.after(crossed)
+            if crossed == 0:  # that tells the answer's size
+                tolerance = contour.log_estimate(saddle) - target * arb.const_log2()
+            rule = contour.plan(saddle, tolerance, spare)
+            if rule is not None and rule.time < spare:
+                line = Cost(planning + rule.time, self._line_size(target))
                 best = _Method(residues + line, crossed, rule)
             elif planning > _MOST_FRUITLESS_PLANNING:
                 break
@@ -184,31 +192,30 @@ class _UpperTail:
         if method.rule is None:
             return total
         parity = -1 if self.tally.reflected.cumulative[method.crossed] % 2 else 1
-        integrand = contour.Integrand(self.tally, self.w, self.density)
-        rule = replace(method.rule, line=contour.Line(integrand, method.rule.line.x))
-        return total + parity * rule.integral() * (self.tally.total - 1 if self.density else 1)
+        factor = self.tally.total - 1 if self.density else 1
+        return total + parity * method.rule.integral() * factor
 
-    def gaussian_line_cost(self, target: int) -> Cost:
-        """The least that a line can cost."""
-        nodes = target // _BITS_A_NODE
-        return Cost(self.planning_time() + nodes * self._node_time(target), self._line_size(target))
+    def _least_line_cost(self, target: int) -> Cost:
+        """Without its saddle, and if the integrand is as good as Gaussian."""
+        knots, total_bits = len(self.tally), self.tally.total.bit_length()
+        node = contour.node_time(knots, total_bits, 0, target)
+        if (fall := (total_bits - target.bit_length()) // 2 - _NEAREST_POLE_BITS) > 0:
+            node = min(node, contour.node_time(1, 1, 2 + target // fall, target))
+        return Cost(self._planning_time() + target // _BITS_A_NODE * node, self._line_size(target))
 
-    def planning_time(self) -> int:
-        return _PLANNING_NODES * self._node_time(0)
-
-    def _node_time(self, target: int) -> int:
-        # With heavier knots than digits, the arguments are tiny and their series short.
-        factor = 1 if target < self.tally.total.bit_length() else _LONG_SERIES
-        return factor * len(self.tally) * elementary_function_time(self.working_bits(target))
+    def _planning_time(self) -> int:
+        return _PLANNING_PASSES * len(self.tally) * elementary_function_time(_GUARD_BITS)
 
     def _line_size(self, target: int) -> int:
-        return len(self.tally) * (_LINE_BYTES_A_KNOT + self.working_bits(target))
+        return len(self.tally) * (
+            _LINE_BYTES_A_KNOT + _COPIES * in_bytes(self.working_bits(target))
+        )
 
     def _running_costs(self, residues: list[Residue], target: int) -> Iterator[Cost]:
         """The cost of the first 0, 1, ... residues, stopping once that is past the limit."""
-        power_time = (
-            self._node_time(target) * min(self.tally.total.bit_length(), LIMB_BITS) // LIMB_BITS
-        )
+        total_bits = self.tally.total.bit_length()
+        logarithms = contour.node_time(len(self.tally), total_bits, 0, target)
+        power_time = logarithms * min(total_bits, LIMB_BITS) // LIMB_BITS
         cost = Cost()
         yield cost
         for residue in residues:

@@ -8,7 +8,8 @@ from ..support.errors import TooLargeError
 from ..support.limits import Cost
 from . import moments
 from .enclosures import FEWER_DIGITS, compare_value, enclose, enclosure_cost
-from .residues import VALUE_LIMIT, exact_cost
+from .residues import VALUE_LIMIT
+from .values import exact_cost
 
 _FIRST_ACCURACY = 32  # bits
 _SURELY_QUICK = 100  # bits
@@ -115,7 +116,8 @@ def quantile_cost(tally: Tally, q: fmpq, origin: fmpq, bits: int) -> Cost:
 
 
 def _last_steps_cost(tally: Tally, near: fmpq, bits: int) -> Cost:
-    w = near - (near - tally.values[0]) / 2**bits  # a point with that many bits
+    spreads = tally.total.bit_length() // 2
+    w = near - (near - tally.values[0]) / 2 ** (bits + spreads)  # with that many bits that matter
     return enclosure_cost(tally, "cdf", w, bits).repeated(_LAST_ENCLOSURES)
 
 

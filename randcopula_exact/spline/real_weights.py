@@ -14,7 +14,7 @@ from flint import acb, acb_series, arb, fmpq
 from ..counting.tally import Tally
 from ..exact.balls import precision, series_length
 from ..support.limits import Cost, fraction_cost
-from . import paths, residues
+from . import paths, values
 from .path_curves import PathCurve
 from .places import Place
 from .residues import Function
@@ -53,7 +53,7 @@ class RealSpline(PathCurve):
             others = self._without(w).concentration
             return None if function == "pdf" and w == first and others <= 1 else Cost()
         whole = self._without(w).whole()
-        return None if whole is None else residues.exact_cost(whole, function, w)
+        return None if whole is None else values.exact_cost(whole, function, w)
 
     def exact_value(self, function: Function, w: fmpq) -> fmpq:
         """Where `exact_cost` says that there is one."""
@@ -62,7 +62,7 @@ class RealSpline(PathCurve):
         others = self._without(w)
         whole = others.whole()
         assert whole is not None
-        return residues.exact_value(whole, function, w) * self._share(others, function)
+        return values.exact_value(whole, function, w) * self._share(others, function)
 
     def whole(self) -> Tally | None:
         """The tally of its weights, if they are whole."""

@@ -31,7 +31,6 @@ from . import series
 Function = Literal["cdf", "sf", "pdf"]
 PIECEWISE_FUNCTIONS: tuple[Function, ...] = ("cdf", "sf", "pdf")
 
-_BITS_A_DIVISION = 4_000_000
 _FEW_KNOTS = 40  # up to here an estimate may look at every pair of knots
 
 # Calibration.
@@ -179,28 +178,16 @@ def outside_value(tally: Tally, function: Function, w: fmpq) -> fmpq | None:
     return fmpq(0)
 
 
-def exact_value(tally: Tally, function: Function, w: fmpq) -> fmpq:
-    """The CDF, the survival function or the density at w.
-
-    >>> exact_value(Tally.of([(fmpq(0), 1), (fmpq(1), 2)]), "cdf", fmpq(1, 3))
-    1/9
-    """
-    outside = outside_value(tally, function, w)
-    if outside is not None:
-        return outside
-    exact_cost(tally, function, w).require("this exact value", ASK_FOR_DIGITS, VALUE_LIMIT)
-    tally, factor = without_knot_at(tally, function, w)
+def lighter_sum(
+    tally: Tally, function: Function, w: fmpq
+) -> tuple[bool, fmpq, list[tuple[fmpz, int]]]:
+    """For a w inside that is no knot: whether from the left, the sum, and a power to divide by."""
     from_left, residues = _lighter_side(tally, function, w)
     total = fmpq(0)
     for residue in track(residues, "knots", len(residues)):
         pole = residue.pole
         total += residue.coefficient * residue.gap.p ** (pole.power - pole.degree) * pole.scalar()
-    # In parts: one gcd of this length could not be interrupted for many seconds.
-    base, power = residues[0].gap.q, residues[0].pole.power
-    starts = range(0, power, _BITS_A_DIVISION // base.bit_length() + 1)
-    for start in track(starts, "reducing", len(starts)):
-        total /= base ** min(starts.step, power - start)
-    return total * factor if function == "pdf" or from_left == (function == "cdf") else 1 - total
+    return from_left, total, [(residues[0].gap.q, residues[0].pole.power)]
 
 
 def _lighter_side(tally: Tally, function: Function, w: fmpq) -> tuple[bool, list[Residue]]:
@@ -209,10 +196,7 @@ def _lighter_side(tally: Tally, function: Function, w: fmpq) -> tuple[bool, list
     return from_left, residues_below(side, point, function == "pdf")
 
 
-def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
-    if outside_value(tally, function, w) is not None:
-        return Cost()
-    tally, _ = without_knot_at(tally, function, w)
+def lighter_sum_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
     _, residues = _lighter_side(tally, function, w)
     # Rough but instant, so that a hopeless request is not even examined knot by knot.
     bits = int(tally.total) * max(r.gap.height_bits() for r in (residues[0], residues[-1]))

@@ -13,7 +13,8 @@ from ..support.limits import Cost
 from . import enclosures, moments, quantiles
 from .curves import Curve
 from .places import Place
-from .residues import Function, exact_cost, exact_value
+from .residues import Function
+from .values import exact_cost, exact_value
 
 _SMOOTH_FROM = 100  # the total weight
 

@@ -9,7 +9,7 @@ from ..counting.measures.laws import measure_tally
 from ..counting.rectangles import rectangle_tally
 from ..counting.tally import Tally
 from ..spline.blocks import ClosedForm, closed_form
-from ..spline.residues import exact_cost, exact_value
+from ..spline.values import exact_cost, exact_value
 from ..symbolic.ratio import Ratio
 from .case import ONE, ZERO, Unsupported
 from .evaluation import Evaluator

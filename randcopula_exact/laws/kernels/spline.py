@@ -6,13 +6,14 @@ from flint import fmpq
 from ...counting.tally import Tally
 from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
-from ...exact.printable import symbol_or_rational, to_sympy
+from ...exact.printable import coprime_ratio, symbol_or_rational, to_sympy
 from ...exact.reading import Number
 from ...rendering.results import Integral, Result
 from ...spline import moments
 from ...spline.blocks import ClosedForm, closed_form, closed_form_cost, repeated_blocks_cost
 from ...spline.integral import truncated_simplex_integral
 from ...spline.residues import Function
+from ...spline.values import exact_ratio
 from ...spline.variates import variates
 from ...spline.whole_weights import WholeSpline
 from ...support.limits import Cost
@@ -49,6 +50,9 @@ class SplineKernel(CurvedKernel):
             w = sympy.Symbol("w") if query.at is None else query.at
             return Integral(query.label(self.label), self.tally, w)
         return super().result(query)
+
+    def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
+        return coprime_ratio(*exact_ratio(self.tally, function, w))
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
         return moments.moment(tally, order)
