@@ -89,6 +89,10 @@ class Tally:
     def weight_at(self, value: fmpq) -> fmpz:
         return self.cumulative[self.count_up_to(value)] - self.cumulative[self.count_below(value)]
 
+    def quantile_index(self, q: fmpq) -> int:
+        """Of the least value that has a share q or more up to it."""
+        return bisect_left(self.cumulative, (q * self.total).ceil(), lo=1) - 1
+
     def reduced(self) -> Self:
         """The same proportions, with the least total."""
         common = reduce(fmpz.gcd, self.weights)

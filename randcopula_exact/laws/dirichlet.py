@@ -1,11 +1,12 @@
 """The law of a linear statistic of a random mixture of all permutations."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, overload
 
 import sympy
 from flint import fmpq
 
+from ..doubles.arrays import Array, Many
 from ..exact.reading import Number
 from ..rendering.notation import Label
 from .kernels.base import Kernel
@@ -65,15 +66,33 @@ class StandardisedLaw(Law):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
-    def cdf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def cdf(self, z: Many) -> Array: ...
+
+    @overload
+    def cdf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def cdf(self, z: Any, *, digits: Number | None = None) -> Any:
         """P[(Y - mean) / std <= z], to `digits` proved digits."""
         return super().cdf(z, digits=digits)
 
-    def sf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def sf(self, z: Many) -> Array: ...
+
+    @overload
+    def sf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def sf(self, z: Any, *, digits: Number | None = None) -> Any:
         """P[(Y - mean) / std > z], to `digits` proved digits."""
         return super().sf(z, digits=digits)
 
-    def pdf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def pdf(self, z: Many) -> Array: ...
+
+    @overload
+    def pdf(self, z: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def pdf(self, z: Any, *, digits: Number | None = None) -> Any:
         """The density at z, to `digits` proved digits."""
         return super().pdf(z, digits=digits)
 

@@ -1,13 +1,16 @@
 """What users can ask of any law. The answers come from its kernel."""
 
 import os
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
+from ..doubles.arrays import Array, Many
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, PlainNumber, in_unit_interval, integer
 from ..rendering.formats import Style
+from ..support.errors import RandCopulaError
 from ..support.randomness import Seed
 from .kernels.base import Kernel
 from .queries import Query
@@ -24,40 +27,80 @@ class Law:
 
     _kernel: Kernel
 
-    def cdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def cdf(self, w: Many) -> Array: ...
+
+    @overload
+    def cdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def cdf(self, w: Any, *, digits: Number | None = None) -> Any:
         """P[Y <= w]: a Rational, a Float if `digits` is given, or a Piecewise for a symbol.
+
+        A list or an array gives doubles, here and in the next five methods.
 
         >>> from randcopula_exact import Y
         >>> law = Y(3).at("2/3", "2/3")
         >>> law.cdf("1/2"), law.cdf(0.5, digits=6)
         (13/16, 0.812500)
+        >>> law.cdf([0.4, 0.5]).round(9)
+        array([0.26272, 0.8125 ])
         """
-        return self._kernel.function("cdf", w, digits)
+        return self._kernel.value("cdf", w, digits)
 
-    def sf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def sf(self, w: Many) -> Array: ...
+
+    @overload
+    def sf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def sf(self, w: Any, *, digits: Number | None = None) -> Any:
         """P[Y > w], in the same three forms as `cdf`."""
-        return self._kernel.function("sf", w, digits)
+        return self._kernel.value("sf", w, digits)
 
-    def pdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def pdf(self, w: Many) -> Array: ...
+
+    @overload
+    def pdf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def pdf(self, w: Any, *, digits: Number | None = None) -> Any:
         """The density, in the same three forms as `cdf`. At a jump, the value to the right."""
-        return self._kernel.function("pdf", w, digits)
+        return self._kernel.value("pdf", w, digits)
 
-    def pmf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def pmf(self, w: Many) -> Array: ...
+
+    @overload
+    def pmf(self, w: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def pmf(self, w: Any, *, digits: Number | None = None) -> Any:
         """P[X = w] for a finite law, in the same three forms as `cdf`."""
-        return self._kernel.function("pmf", w, digits)
+        return self._kernel.value("pmf", w, digits)
 
-    def ppf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def ppf(self, q: Many) -> Array: ...
+
+    @overload
+    def ppf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def ppf(self, q: Any, *, digits: Number | None = None) -> Any:
         """The least w with P[Y <= w] >= q. Where that is not rational, it needs `digits`.
 
         >>> from randcopula_exact import X, Y
         >>> X(4).at("1/2", "1/2").ppf(0.9), Y(4).at("1/2", "1/2").ppf(0.9, digits=10)
         (1/2, 0.2865903478)
         """
-        return self._kernel.function("ppf", q, digits)
+        return self._kernel.value("ppf", q, digits)
 
-    def isf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr:
+    @overload
+    def isf(self, q: Many) -> Array: ...
+
+    @overload
+    def isf(self, q: Number, *, digits: Number | None = None) -> sympy.Expr: ...
+
+    def isf(self, q: Any, *, digits: Number | None = None) -> Any:
         """The least w with P[Y > w] <= q. However small q is, nothing is lost in 1 - q."""
-        return self.ppf(to_sympy(self._kernel.lower_tail(q)), digits=digits)
+        return self._kernel.value("isf", q, digits)
 
     def median(self, *, digits: Number | None = None) -> sympy.Expr:
         """The least w with P[Y <= w] >= 1/2."""
@@ -130,6 +173,21 @@ class Law:
         """
         values = self._kernel.variates(size, rng)
         return values[0] if size is None else values
+
+    def to_scipy(self) -> Any:
+        """A frozen scipy.stats distribution, in doubles. Needs SciPy.
+
+        >>> from randcopula_exact import Y
+        >>> print(round(Y(4).at("1/2", "1/2").to_scipy().expect(lambda w: w * w), 9))
+        0.063333333
+        """
+        if find_spec("scipy") is None:
+            raise RandCopulaError(
+                'this needs SciPy; run pip install scipy, or pip install ".[scipy]" in a clone'
+            )
+        from .frozen import frozen
+
+        return frozen(self._kernel)
 
     def plot(
         self, ax: "Axes | None" = None, function: str | None = None, *, color: str | None = None

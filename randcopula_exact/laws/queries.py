@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy
 
+from ..exact.constants import infinity_or_constant
 from ..exact.printable import symbol_or_rational, to_flint
 from ..exact.reading import Number, choice, digit_count, integer, is_symbolic
 from ..exact.rounding import rounded, rounded_root
@@ -24,7 +25,7 @@ class Query:
     central: bool = False
     digits: int | None = None
     format: str = "text"
-    given: Number | None = None  # `at` as it came: a float may stand for an atom next to it
+    given: Number | None = None  # a rational `at` as it came: a float may stand for an atom
 
     @staticmethod
     def read(
@@ -52,9 +53,13 @@ class Query:
             )
         if digits is not None and (name == "integral" or (at is None and name in FUNCTIONS)):
             raise RandCopulaError("digits are for a single value; ask for the cdf with at (--at W)")
+        if name not in ("ppf", "integral") and (unusual := infinity_or_constant(at)) is not None:
+            w, at = unusual, None
+        else:
+            w = None if at is None else symbol_or_rational(at, "w")
         return Query(
             name,
-            None if at is None else symbol_or_rational(at, "w"),
+            w,
             None if order is None else integer(order, "the order", 0),
             central,
             None if digits is None else digit_count(digits),

@@ -10,6 +10,8 @@ import sympy
 from flint import fmpq
 
 from ..counting.rectangles import rectangle_chance, rectangle_support, rectangle_values
+from ..doubles.arrays import Array, Doubles
+from ..exact.constants import Constant
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, is_symbolic, rational, rational_near
 from ..laws.kernels.base import Kernel
@@ -25,6 +27,7 @@ from .statistics import Rectangle, Statistic
 from .value_formulas import FormulaKernel
 
 if TYPE_CHECKING:
+    import numpy as np
     from matplotlib.axes import Axes
 
 
@@ -46,11 +49,22 @@ class DeferredKernel(Kernel):
 
     def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
         x = self._rectangle_of_one_permutation
-        if name != "pmf" or is_symbolic(at) or x is None:
+        if name != "pmf" or is_symbolic(at) or Constant.read(at) or x is None:
             return self.counted.function(name, at, digits)
         sides = x.k, x.u_range, x.v_range
         w = rational_near(at, "w", rectangle_values(*sides, rational(at, "w")))
         return decimal(to_sympy(rectangle_chance(*sides, w)), digits)
+
+    def require_function(self, name: str) -> None:
+        if name in ("pdf", "pmf"):
+            self.counted.require_function(name)
+
+    @property
+    def doubles(self) -> Doubles:
+        return self.counted.doubles
+
+    def double_variates(self, size: int, generator: "np.random.Generator") -> Array:
+        return self.counted.double_variates(size, generator)
 
     def lower_tail(self, upper: Number) -> fmpq:
         return self.counted.lower_tail(upper)

@@ -33,6 +33,9 @@ class MeasureKernel(SymbolicKernel):
     def function(self, name: str, at: Number, digits: Number | None) -> NoReturn:
         raise self._needs_numbers(name)
 
+    def require_function(self, name: str) -> NoReturn:
+        raise self._needs_numbers(name)
+
     def _formula(self, order: int, kind: Kind) -> sympy.Expr:
         return self._combined(lambda formula: formula, (order, kind))
 

@@ -30,9 +30,12 @@ class ParametricKernel(SymbolicKernel):
 
     _symbols = "q, the concentration and the terms"
 
-    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+    def require_function(self, name: str) -> None:
         if name not in ("cdf", "sf", "pmf") or not self._is_finite:
             raise self._needs_numbers(name)
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        self.require_function(name)
         if not is_symbolic(at):
             return decimal(self._chance(name, rational_near(at, "w", self.tally.values)), digits)
         self._require_every_share()

@@ -40,6 +40,8 @@ def sweep(
         raise RandCopulaError(
             f"a table of the {query.name} needs a value; give at='1/4' (--at 1/4)"
         )
+    if query.at is not None and not query.at.is_Rational:
+        raise RandCopulaError(f"a table needs a fraction or a decimal, not {excerpt(query.at)}")
     if not (executor is None or isinstance(executor, Executor)):
         raise RandCopulaError(
             "executor must be a concurrent.futures.Executor; with Dask, pass client.get_executor()"

@@ -30,9 +30,12 @@ class FormulaKernel(SymbolicKernel):
 
     _symbols = "k, u and v"
 
-    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+    def require_function(self, name: str) -> None:
         if name not in (("pmf", "cdf", "sf") if self._is_finite else ("cdf", "sf", "pdf")):
             raise self._needs_numbers(name)
+
+    def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        self.require_function(name)
         cell, w = self._cell(name), symbol_or_rational(at, "w")
         if not self._is_finite:
             formula = self._on_the_ring(name, cell, w)

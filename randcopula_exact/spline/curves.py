@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import Self
+from typing import ClassVar, Self
 
 import sympy
 from flint import arb, fmpq
@@ -16,6 +16,8 @@ from .places import Place
 from .residues import VALUE_LIMIT, Function
 from .search import ENCLOSURES_A_SEARCH, Search
 
+SMOOTH = 12  # derivatives: with as many, a knot is no corner
+
 _COMPARISON_BITS = (32, 128, 512)
 _QUICK = Cost(SECOND // 50, USUAL_LIMIT.size)
 
@@ -23,9 +25,16 @@ _QUICK = Cost(SECOND // 50, USUAL_LIMIT.size)
 class Curve(ABC):
     tally: Tally  # its values are the knots, and its mean is the law's
 
+    is_polynomial: ClassVar[bool] = True  # between knots
+
     @property
     @abstractmethod
     def variance(self) -> fmpq: ...
+
+    @property
+    @abstractmethod
+    def corners(self) -> list[fmpq]:
+        """The knots at which it is not smooth."""
 
     @abstractmethod
     def exact_cost(self, function: Function, w: fmpq) -> Cost | None:
@@ -42,10 +51,12 @@ class Curve(ABC):
     def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost: ...
 
     @abstractmethod
-    def value_digits(self, function: Function, w: fmpq, digits: int) -> sympy.Expr: ...
+    def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
+        """Like `enclose`, where w need not be rational."""
 
     @abstractmethod
-    def standardised_value_digits(self, function: Function, z: fmpq, digits: int) -> sympy.Expr: ...
+    def compare(self, function: Function, w: fmpq, target: fmpq) -> int:
+        """The sign of the value minus the target."""
 
     @abstractmethod
     def rational_quantile(self, q: fmpq) -> fmpq | None:
@@ -59,6 +70,36 @@ class Curve(ABC):
 
     @abstractmethod
     def quantile_cost(self, q: fmpq, bits: int) -> Cost: ...
+
+    def value_digits(self, function: Function, w: Place, digits: int) -> sympy.Expr:
+        return self._scaled_digits(function, w, Place.at(fmpq(1)), digits)
+
+    def standardised_value_digits(self, function: Function, w: Place, digits: int) -> sympy.Expr:
+        """Of (Y - mean) / std, where Y is w."""
+        scale = Place.at(fmpq(0), 1, self.variance if function == "pdf" else 1)
+        return self._scaled_digits(function, w, scale, digits)
+
+    def _scaled_digits(self, function: Function, w: Place, scale: Place, digits: int) -> sympy.Expr:
+        at, factor = w.rational, scale.rational
+        if function == "pdf" and at is not None and self.has_an_infinite_density(at):
+            return sympy.oo
+
+        def enclosure(bits: int) -> arb:
+            if at is None:
+                ball = self._enclose_at(function, w, bits + 2)
+            else:
+                ball = self.enclose(function, at, bits + 2)
+            with precision(bits + 16):
+                return -ball * scale.gap_to(fmpq(0))
+
+        if at is None or factor is None:
+            return correctly_rounded(enclosure, digits)
+        return correctly_rounded(
+            enclosure, digits, lambda x: self.compare(function, at, x / factor)
+        )
+
+    def has_an_infinite_density(self, w: fmpq) -> bool:
+        return False
 
     def exact_quantile(self, q: fmpq) -> fmpq | None:
         """Where we can tell that it is rational."""
@@ -86,17 +127,13 @@ class SearchedCurve(Curve):
     @abstractmethod
     def reflected(self) -> Self: ...
 
-    @abstractmethod
-    def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
-        """Like `enclose`, where w need not be rational."""
-
     @property
     def _is_centred(self) -> bool:
         """Whether we know that it is as likely to be below its mean as above."""
         return self.tally.is_symmetric
 
     def compare(self, function: Function, w: fmpq, target: fmpq, bits: int = 0) -> int:
-        """The sign of the value minus the target. Balls with `bits` or more come first."""
+        """Balls with `bits` or more come first."""
         is_centre = w == self.tally.mean and self._is_centred and not self.has_atom(w)
         if is_centre and function != "pdf":
             return sign(fmpq(1, 2) - target)
@@ -112,29 +149,6 @@ class SearchedCurve(Curve):
                 "change the probability a little"
             )
         return sign(self.exact_value(function, w) - target)
-
-    def value_digits(self, function: Function, w: fmpq, digits: int) -> sympy.Expr:
-        enclosure = partial(self.enclose, function, w)
-        return correctly_rounded(enclosure, digits, partial(self.compare, function, w))
-
-    def standardised_value_digits(self, function: Function, z: fmpq, digits: int) -> sympy.Expr:
-        w, std = Place.at(self.tally.mean, z, self.variance), Place.at(fmpq(0), 1, self.variance)
-        scale = std if function == "pdf" else Place.at(fmpq(1))
-        if w.rational is not None and function != "pdf":
-            return self.value_digits(function, w.rational, digits)
-
-        def enclosure(bits: int) -> arb:
-            if w.rational is None:
-                ball = self._enclose_at(function, w, bits + 4)
-            else:
-                ball = self.enclose(function, w.rational, bits + 4)
-            with precision(bits + 16):
-                return -ball * scale.gap_to(fmpq(0))
-
-        def compare(tie: fmpq) -> int:
-            return self.compare(function, w.base, tie / scale.base)
-
-        return correctly_rounded(enclosure, digits, None if w.factor or scale.factor else compare)
 
     def rational_quantile(self, q: fmpq) -> fmpq | None:
         if q in (0, 1) or len(self.tally) == 1:

@@ -32,6 +32,7 @@ from ..support.limits import (
     in_force,
 )
 from . import contour
+from .places import Place
 from .residues import (
     Function,
     Residue,
@@ -239,26 +240,17 @@ def _power(base: fmpz, exponent: fmpz | int) -> arb:
     return -size if base < 0 and exponent % 2 else size
 
 
-def enclose_standardised(
-    tally: Tally, function: Function, z: fmpq, variance: fmpq, bits: int
-) -> arb:
-    """The same for (Y - mean) / std at z, where w = mean + z * std is seldom rational."""
-    end = tally.values[-1 if z > 0 else 0] - tally.mean
-    shortfall = end**2 - z**2 * variance
+def enclose_irrational(tally: Tally, function: Function, w: Place, bits: int) -> arb:
+    """Like `enclose`, from the value at a rational number nearby."""
+    first, last = tally.values[0], tally.values[-1]
+    if (is_below := w.side_of(first) > 0) or w.side_of(last) < 0:
+        return enclose(tally, function, first - 1 if is_below else last + 1, bits)
+    end = first if w.side_of((first + last) / 2) > 0 else last
+    # A root of each of the three functions is concave on the support, so moving w by a fraction d
+    # of its distance to the nearer end changes the logarithm by at most 2 n d.
+    with precision(bits + tally.total.bit_length() + 16):
+        gap = w.gap_to(end)
+        near, drift = end - gap.mid().fmpq(), (4 * tally.total * gap.rad() / abs(gap)).expm1()
+    ball = enclose(tally, function, near, bits + 4)
     with precision(bits + 16):
-        std = arb(variance).sqrt()
-    if shortfall <= 0 or z == 0:
-        w = tally.mean + (0 if z == 0 else end if shortfall == 0 else 2 * end)
-        ball, drift = enclose(tally, function, w, bits + 4), arb(0)
-    else:
-        # A root of each of the three functions is concave on the support, so moving w by a
-        # fraction d of its distance to the nearer end changes the logarithm by at most 2 n d.
-        closeness = int((end**2 / shortfall).ceil()).bit_length()
-        with precision(bits + 2 * tally.total.bit_length() + tally.knot_bits + closeness + 16):
-            offset = z * arb(variance).sqrt()
-            w = tally.mean + offset.mid().fmpq()
-            room = min(w - tally.values[0], tally.values[-1] - w)
-            drift = (2 * tally.total * offset.rad() / room).expm1()
-        ball = enclose(tally, function, w, bits + 4)
-    with precision(bits + 16):
-        return ball * arb(1, drift) * (std if function == "pdf" else 1)
+        return ball * arb(1, drift)

@@ -113,7 +113,7 @@ class PathCurve(SearchedCurve):
         values = self.tally.values
         with precision(64):
             index = self.tally.count_below(
-                (-w.gap_to(fmpq(0))).mid().fmpq() if w.factor else w.base
+                (-w.gap_to(fmpq(0))).mid().fmpq() if w.rational is None else w.rational
             )
             # Next to an end the path starts at that knot's own scale, so only inner knots count.
             inner = values[max(1, index - 1) : min(index + 2, len(values) - 1)]

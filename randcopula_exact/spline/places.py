@@ -1,41 +1,67 @@
 """A point w that may be irrational, as mean + z * std is."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from flint import arb, fmpq
 
+from ..exact.balls import precision, sign_of
+from ..exact.constants import Constant
 from ..exact.rounding import sign
 
 
+class Place(ABC):
+    @staticmethod
+    def at(base: fmpq, factor: fmpq | int = 0, square: fmpq | int = 0) -> "Place":
+        """base + factor * sqrt(square)."""
+        square = fmpq(square)
+        if square.p.is_square() and square.q.is_square():
+            base, factor = base + factor * fmpq(square.p.isqrt(), square.q.isqrt()), 0
+        return _Surd(base, fmpq(factor), square)
+
+    @staticmethod
+    def of(constant: Constant, base: fmpq | int = 0, square: fmpq | int = 1) -> "Place":
+        """base + constant * sqrt(square)."""
+        if (own := constant.signed_square) is not None:  # then it may be rational after all
+            return Place.at(fmpq(base), sign(own), abs(own) * square)
+        return _Constant(constant.stretched(fmpq(base), fmpq(square)), 1)
+
+    @property
+    def rational(self) -> fmpq | None:
+        return None
+
+    @abstractmethod
+    def __neg__(self) -> "Place": ...
+
+    @abstractmethod
+    def side_of(self, value: fmpq) -> int:
+        """The sign of value - w."""
+
+    @abstractmethod
+    def gap_to(self, value: fmpq) -> arb:
+        """value - w, with no cancellation."""
+
+
 @dataclass(frozen=True)
-class Place:
-    """base + factor * sqrt(square). It is rational only if the factor is 0."""
+class _Surd(Place):
+    """It is rational only if the factor is 0."""
 
     base: fmpq
     factor: fmpq
     square: fmpq
 
-    @staticmethod
-    def at(base: fmpq, factor: fmpq | int = 0, square: fmpq | int = 0) -> "Place":
-        square = fmpq(square)
-        if square.p.is_square() and square.q.is_square():
-            base, factor = base + factor * fmpq(square.p.isqrt(), square.q.isqrt()), 0
-        return Place(base, fmpq(factor), square)
-
     @property
     def rational(self) -> fmpq | None:
         return None if self.factor else self.base
 
-    def __neg__(self) -> "Place":
-        return Place(-self.base, -self.factor, self.square)
+    def __neg__(self) -> Place:
+        return _Surd(-self.base, -self.factor, self.square)
 
     def side_of(self, value: fmpq) -> int:
-        """The sign of value - w."""
         gap = value - self.base
         return sign(gap * abs(gap) - self.factor * abs(self.factor) * self.square)
 
     def gap_to(self, value: fmpq) -> arb:
-        """value - w, with no cancellation."""
         gap = value - self.base
         if not self.factor:
             return arb(gap)
@@ -43,3 +69,19 @@ class Place:
         if gap * self.factor <= 0:
             return gap - root
         return (gap**2 - self.factor**2 * self.square) / (gap + root)
+
+
+@dataclass(frozen=True)
+class _Constant(Place):
+    constant: Constant
+    sign: int
+
+    def __neg__(self) -> Place:
+        return _Constant(self.constant, -self.sign)
+
+    def side_of(self, value: fmpq) -> int:
+        with precision(16):
+            return sign_of(self.gap_to(value))
+
+    def gap_to(self, value: fmpq) -> arb:
+        return -self.sign * self.constant.minus(self.sign * value)

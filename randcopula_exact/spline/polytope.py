@@ -16,7 +16,7 @@ from ..counting.polytope.cones import Cones
 from ..counting.tally import Tally
 from ..exact.balls import precision
 from ..support.limits import Cost, fraction_cost, in_bytes, multiplication_time
-from .curves import SearchedCurve
+from .curves import SMOOTH, SearchedCurve
 from .enclosures import FEWER_DIGITS
 from .mixtures import Mixture, Polynomial
 from .places import Place
@@ -134,6 +134,12 @@ class PolytopeSpline(SearchedCurve):
     def reflected(self) -> Self:
         return type(self)(replace(self.blocks, is_mirrored=not self.blocks.is_mirrored))
 
+    @property
+    def corners(self) -> list[fmpq]:
+        blocks, values = self.blocks.count.blocks, self.blocks.count.cones.tally.values
+        rough = [c for l, c in enumerate(values) if l not in blocks or any(blocks[l][1][:SMOOTH])]
+        return [-c for c in rough] if self.blocks.is_mirrored else rough
+
     def exact_cost(self, function: Function, w: fmpq) -> Cost:
         return self.blocks.value_cost(w)
 
@@ -154,7 +160,7 @@ class PolytopeSpline(SearchedCurve):
         """Inside the support nothing is 0, so the precision need only outgrow the cancellation."""
         if not w.side_of(self.tally.values[0]):
             with precision(bits + 8):
-                return arb(self.exact_value(function, w.base))
+                return arb(self.exact_value(function, self.tally.values[0]))
         below = bisect_right(self.tally.values, 0, key=w.side_of)
         from_left, poles = self.blocks.nearer_side(function, below)
         at, working = w if from_left else -w, bits + _GUARD_BITS

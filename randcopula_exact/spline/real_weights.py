@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import sympy
 from flint import acb, acb_series, arb, fmpq
 
 from ..counting.tally import Tally
 from ..exact.balls import precision, series_length
 from ..support.limits import Cost, fraction_cost
 from . import paths, values
+from .curves import SMOOTH
 from .path_curves import PathCurve
 from .places import Place
 from .residues import Function
@@ -27,6 +27,8 @@ class RealSpline(PathCurve):
     tally: Tally
     concentration: fmpq
 
+    is_polynomial = False
+
     @cached_property
     def weights(self) -> list[fmpq]:
         return [self.concentration * n / self.tally.total for n in self.tally.weights]
@@ -38,6 +40,11 @@ class RealSpline(PathCurve):
     @property
     def reflected(self) -> Self:
         return type(self)(self.tally.reflected, self.concentration)
+
+    @property
+    def corners(self) -> list[fmpq]:
+        knots = zip(self.tally.values, self.weights)
+        return [c for c, a in knots if self.concentration - a < SMOOTH]
 
     def has_an_infinite_density(self, w: fmpq) -> bool:
         """Next to a knot it goes like |w - c|^(A - 1), for the weight A of the other knots."""
@@ -81,17 +88,6 @@ class RealSpline(PathCurve):
         ball = others.enclose(function, w, bits + 2)
         with precision(bits + 16):
             return ball * self._share(others, function)
-
-    def value_digits(self, function: Function, w: fmpq, digits: int) -> sympy.Expr:
-        if function == "pdf" and self.has_an_infinite_density(w):
-            return sympy.oo
-        return super().value_digits(function, w, digits)
-
-    def standardised_value_digits(self, function: Function, z: fmpq, digits: int) -> sympy.Expr:
-        w = Place.at(self.tally.mean, z, self.variance).rational
-        if function == "pdf" and w is not None and self.has_an_infinite_density(w):
-            return sympy.oo
-        return super().standardised_value_digits(function, z, digits)
 
     def moment(self, tally: Tally, order: int) -> fmpq:
         """For a tally with our proportions, as in `moments`: by f' = sum a c f / (1 - c z)."""

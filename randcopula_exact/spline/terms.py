@@ -15,7 +15,7 @@ from flint import acb, acb_series, arb, fmpq, fmpq_poly
 
 from ..counting.factorials import binomial
 from ..counting.tally import Tally
-from ..exact.balls import precision, sign_of
+from ..exact.balls import binary_size, precision, sign_of
 from ..exact.rounding import sign
 from ..support.limits import Cost, fraction_cost, multiplication_time
 from . import paths
@@ -26,6 +26,7 @@ from .search import Search
 from .term_blocks import TermBlocks
 
 _ATOM_BITS = (64, 512)
+_UNDERFLOW = -1100  # a binary exponent: a smaller atom is 0 as a double
 _PRODUCTS_A_POWER = 6  # calibration, for each bit of the exponent
 
 
@@ -47,6 +48,10 @@ class TermsSpline(PathCurve):
     @property
     def reflected(self) -> Self:
         return type(self)(self.tally.reflected, self.terms)
+
+    @property
+    def corners(self) -> list[fmpq]:
+        return [c for c in self.tally.values if binary_size(self.enclose_atom(c, 16)) > _UNDERFLOW]
 
     @property
     def has_corners(self) -> bool:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import sympy
 from flint import arb, fmpq
@@ -25,6 +25,8 @@ from ..support.startup import np
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+Logarithms: TypeAlias = Callable[[int], Any]  # of the knots' gamma variates, in that many rows
 
 _LARGE_SHAPE, _LEAST_SHAPE, _LARGEST_LOG_SHAPE = 10**8, 1e-300, 600
 _MUCH_WEIGHT = 100  # beside the heaviest knot's: from here on, values do not crowd at a knot
@@ -46,24 +48,34 @@ def variates(
     tally: Tally, concentration: fmpq, size: int, generator: np.random.Generator
 ) -> list[sympy.Float]:
     """For weights in the tally's proportions that add up to the concentration."""
+    if logarithms := light_logarithms(tally, concentration, generator):
+        return _about_a_knot(tally, logarithms, size)
+    return _about_the_mean(tally, concentration, size, generator)
+
+
+def terms_variates(tally: Tally, m: int, size: int, generator: np.random.Generator) -> list[Any]:
+    """An atom is a Rational."""
+    return _about_a_knot(tally, terms_logarithms(tally, m, generator), size)
+
+
+def light_logarithms(
+    tally: Tally, concentration: fmpq, generator: np.random.Generator
+) -> Logarithms | None:
+    """None where the weights are heavy enough that values do not crowd at a knot."""
     weights = [concentration * n / tally.total for n in tally.weights]
     if len(tally) == 1 or min(weights) >= 1 or concentration - max(weights) > _MUCH_WEIGHT:
-        return _about_the_mean(tally, weights, size, generator)
+        return None
     with precision(64):
         log_shapes = np.array([float(arb(weight).log()) for weight in weights])
     if log_shapes.max() < -_LARGEST_LOG_SHAPE / 2:
         raise RandCopulaError(
             "this concentration is too small to sample; the law is X's, in effect"
         )
-
-    def logarithms(count: int) -> Any:
-        return log_gamma_variates(np.tile(log_shapes, (count, 1)), generator)
-
-    return _about_a_knot(tally, logarithms, size)
+    return lambda count: log_gamma_variates(np.tile(log_shapes, (count, 1)), generator)
 
 
-def terms_variates(tally: Tally, m: int, size: int, generator: np.random.Generator) -> list[Any]:
-    """How many terms fall on each knot, and then a spline's. An atom is a Rational."""
+def terms_logarithms(tally: Tally, m: int, generator: np.random.Generator) -> Logarithms:
+    """How many terms fall on each knot, and then a spline's."""
     if m > _MOST_TERMS:
         raise TooLargeError(
             f"doubles cannot resolve a sum of so many terms; use {_MOST_TERMS:,} or fewer"
@@ -74,7 +86,7 @@ def terms_variates(tally: Tally, m: int, size: int, generator: np.random.Generat
         with np.errstate(divide="ignore"):
             return np.log(generator.standard_gamma(generator.multinomial(m, chances, count)))
 
-    return _about_a_knot(tally, logarithms, size)
+    return logarithms
 
 
 def simplex_variates(
@@ -101,8 +113,8 @@ def log_gamma_variates(log_shapes: Any, generator: np.random.Generator) -> Any:
     return logarithms - generator.standard_exponential(shapes.shape) / shapes
 
 
-def _about_a_knot(tally: Tally, logarithms: Callable[[int], Any], size: int) -> list[Any]:
-    """From the logarithms of the knots' gamma variates: 53 bits of the distance to the heaviest."""
+def _about_a_knot(tally: Tally, logarithms: Logarithms, size: int) -> list[Any]:
+    """With 53 bits of the distance to the heaviest."""
     span = tally.values[-1] - tally.values[0] or fmpq(1)
 
     @cache
@@ -136,17 +148,17 @@ def _shifted(knot: fmpq, span: fmpq, share: float, logarithm: float) -> sympy.Fl
 
 
 def _about_the_mean(
-    tally: Tally, weights: list[fmpq], size: int, generator: np.random.Generator
+    tally: Tally, concentration: fmpq, size: int, generator: np.random.Generator
 ) -> list[sympy.Float]:
     """With 53 bits beyond the standard deviation's leading bit."""
-    variance = tally.variance / (sum(weights, fmpq(0)) + 1)
+    variance = tally.variance / (concentration + 1)
     magnitude = int((tally.mean**2 / variance).ceil()).bit_length() // 2 if variance else 0
     bits = _DOUBLE_BITS + magnitude
     with precision(bits):
         low, high = arb(tally.values[0]).upper(), arb(tally.values[-1]).lower()
         mean, std = arb(tally.mean), arb(variance).sqrt()
         deviates = (
-            _standardised_variates(tally, weights, variance, size, generator)
+            standardised_variates(tally, concentration, size, generator)
             if variance
             else np.zeros(size)
         )
@@ -154,13 +166,14 @@ def _about_the_mean(
         return [new_float(value._mpf_, bits) for value in values]
 
 
-def _standardised_variates(
-    tally: Tally, weights: list[fmpq], variance: fmpq, size: int, generator: np.random.Generator
+def standardised_variates(
+    tally: Tally, concentration: fmpq, size: int, generator: np.random.Generator
 ) -> NDArray[np.float64]:
     """(Y - mean) / std = sum (c_l - mean) (G_l - n_l) / (std * sum G_l), with G_l ~ Gamma(n_l)."""
     deviation, total = np.zeros(size), np.ones(size)
-    concentration = sum(weights, fmpq(0))
-    for value, weight in zip(tally.values, weights):
+    variance = tally.variance / (concentration + 1)
+    for value, n in tally.entries():
+        weight = concentration * n / tally.total
         with precision(64):
             share = arb(weight).sqrt() / concentration
             leverage = share * (value - tally.mean) / arb(variance).sqrt()

@@ -11,7 +11,7 @@ from ..exact.balls import precision
 from ..exact.rounding import correctly_rounded, rounded
 from ..support.limits import Cost
 from . import enclosures, moments, quantiles
-from .curves import Curve
+from .curves import SMOOTH, Curve
 from .places import Place
 from .residues import Function
 from .values import exact_cost, exact_value
@@ -26,6 +26,10 @@ class WholeSpline(Curve):
     @property
     def variance(self) -> fmpq:
         return moments.variance(self.tally)
+
+    @property
+    def corners(self) -> list[fmpq]:
+        return [c for c, n in self.tally.entries() if self.tally.total - n < SMOOTH]
 
     @property
     def has_corners(self) -> bool:
@@ -43,16 +47,11 @@ class WholeSpline(Curve):
     def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
         return enclosures.enclosure_cost(self.tally, function, w, bits)
 
-    def value_digits(self, function: Function, w: fmpq, digits: int) -> sympy.Float:
-        compare = partial(enclosures.compare_value, self.tally, function, w)
-        return correctly_rounded(partial(self.enclose, function, w), digits, compare)
+    def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
+        return enclosures.enclose_irrational(self.tally, function, w, bits)
 
-    def standardised_value_digits(self, function: Function, z: fmpq, digits: int) -> sympy.Float:
-        if standardised := self._standardised():
-            return standardised.value_digits(function, z, digits)
-        at_the_mean = partial(enclosures.compare_value, self.tally, function, self.tally.mean)
-        enclosure = partial(enclosures.enclose_standardised, self.tally, function, z, self.variance)
-        return correctly_rounded(enclosure, digits, None if z or function == "pdf" else at_the_mean)
+    def compare(self, function: Function, w: fmpq, target: fmpq) -> int:
+        return enclosures.compare_value(self.tally, function, w, target)
 
     def rational_quantile(self, q: fmpq) -> fmpq | None:
         return quantiles.rational_quantile(self.tally, q)

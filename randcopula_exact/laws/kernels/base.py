@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import sympy
 from flint import fmpq
 
+from ...doubles.arrays import Array, Doubles, Points, is_array
+from ...exact.constants import infinite_side
+from ...exact.printable import to_sympy
 from ...exact.reading import Number, in_unit_interval, integer
 from ...rendering.notation import Label
 from ...rendering.results import Note, Report, Result, Value
@@ -16,6 +19,7 @@ from ...support.randomness import Seed
 from ..queries import FUNCTIONS, Query, decimal
 
 if TYPE_CHECKING:
+    import numpy as np
     from matplotlib.axes import Axes
 
 
@@ -50,6 +54,45 @@ class Kernel(ABC):
     @abstractmethod
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes": ...
 
+    def value(self, name: str, at: Any, digits: Number | None) -> Any:
+        """Like `function`, but also the isf, and also at an infinity or over an array."""
+        if is_array(at):
+            return self._over_an_array(name, at, digits)
+        if name == "isf":
+            return self.function("ppf", to_sympy(self.lower_tail(at)), digits)
+        if name != "ppf" and (side := infinite_side(at)):
+            self.require_function(name)
+            return decimal(sympy.Integer(int(name == ("cdf" if side > 0 else "sf"))), digits)
+        return self.function(name, at, digits)
+
+    def require_function(self, name: str) -> None:  # noqa: B027
+        """An error for a pdf or a pmf that the law does not have."""
+
+    @property
+    def doubles(self) -> Doubles:
+        raise RandCopulaError(
+            f"{self.label.text} is known by formulas, not in doubles; give numbers for all its "
+            "letters, or use sympy.lambdify on a formula"
+        )
+
+    def double_variates(self, size: int, generator: "np.random.Generator") -> Array:
+        return self.doubles.draws(size, generator)
+
+    def _over_an_array(self, name: str, values: Any, digits: Number | None) -> Array:
+        if digits is not None:
+            raise RandCopulaError(
+                "a list or an array gives doubles; for digits, ask for one value at a time"
+            )
+        self.require_function(name)
+        points = Points.read(values)
+        if name in ("ppf", "isf"):
+            points.require_probabilities()
+        return self.doubles.evaluate(name, points)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Fits are not worth storing."""
+        return {name: value for name, value in vars(self).items() if name != "doubles"}
+
     def lower_tail(self, upper: Number) -> fmpq:
         """The probability that is left below a tail of that size."""
         return 1 - in_unit_interval(upper, "the probability")
@@ -78,7 +121,7 @@ class Kernel(ABC):
 
     def answer(self, query: Query) -> sympy.Expr:
         if query.name in FUNCTIONS:
-            return self.function(query.name, query.at, query.digits)
+            return cast(sympy.Expr, self.value(query.name, query.at, query.digits))
         match query.name:
             case "mean" | "var" | "moment":
                 value = self.moment(query.highest_order, query.central or query.name == "var")

@@ -1,11 +1,15 @@
 """What the kernels of mixtures share: digits, quantiles, pictures and standardising, by a curve."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
 from flint import fmpq
 
+from ...doubles.arrays import Array, Doubles
+from ...doubles.curves import CurveDoubles, rough_root
+from ...doubles.steps import Steps
 from ...exact.balls import bits_for
 from ...exact.printable import to_flint, to_sympy
 from ...exact.reading import Number, choice, digit_count, rational
@@ -15,6 +19,7 @@ from ...rendering.formats import NAMING_BLOCKS
 from ...rendering.lines import breaking_cost
 from ...spline.blocks import INSTEAD_OF_A_CLOSED_FORM
 from ...spline.curves import Curve
+from ...spline.places import Place
 from ...spline.residues import PIECEWISE_FUNCTIONS, Function
 from ...spline.variates import variate_cost
 from ...support.errors import RandCopulaError
@@ -24,6 +29,7 @@ from .standardised import StandardisedKernel, needs_digits
 from .tallied import TalliedKernel
 
 if TYPE_CHECKING:
+    import numpy as np
     from matplotlib.axes import Axes
 
 
@@ -40,7 +46,7 @@ class CurvedKernel(TalliedKernel):
 
     def standardised(self) -> StandardisedKernel:
         self._require_spread("standardised law")
-        return StandardisedKernel(self, self.curve)
+        return StandardisedKernel(self)
 
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes":
         function = choice(function or "pdf", PIECEWISE_FUNCTIONS, "function of a continuous law")
@@ -61,21 +67,52 @@ class CurvedKernel(TalliedKernel):
     def _is_finite(self) -> bool:
         return len(self.tally) == 1
 
-    def _require_density(self) -> None:
-        self._require_spread("density")
+    def require_function(self, name: str) -> None:
+        if name == "pdf":
+            self._require_spread("density")
+        if name == "pmf":
+            raise RandCopulaError(f"{self.label.text} is not a finite law; use pdf or cdf, not pmf")
 
-    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
-        raise RandCopulaError(f"{self.label.text} is not a finite law; use pdf or cdf, not pmf")
+    @cached_property
+    def doubles(self) -> Doubles:
+        return self.in_doubles(is_standardised=False)
+
+    def in_doubles(self, is_standardised: bool) -> Doubles:
+        if not self._is_finite:
+            return CurveDoubles(self.curve, is_standardised, self.label.text)
+        if not is_standardised:
+            return Steps(self.tally)
+        std = rough_root(self.tally.variance)
+        return Steps(self.tally.mapped(1 / std, -self.tally.mean / std))
+
+    def double_variates(self, size: int, generator: "np.random.Generator") -> Array:
+        return self.draws(self.doubles, size, generator)
+
+    def draws(self, doubles: Doubles, size: int, generator: "np.random.Generator") -> Array:
+        """In those doubles' units."""
+        if isinstance(doubles, CurveDoubles):
+            return self._curve_draws(doubles, size, generator)
+        return doubles.draws(size, generator)
+
+    def _curve_draws(
+        self, doubles: CurveDoubles, size: int, generator: "np.random.Generator"
+    ) -> Array:
+        return doubles.draws(size, generator)
+
+    def _at_a_constant(self, name: str, w: Place, digits: Number | None) -> sympy.Expr:
+        if self._is_finite or name not in PIECEWISE_FUNCTIONS:
+            return super()._at_a_constant(name, w, digits)
+        if digits is None:
+            raise needs_digits("we have no exact value at a w that is not a fraction")
+        return self.curve.value_digits(name, w, digit_count(digits))
 
     def _read(self, w: Number) -> fmpq:
         return super()._read(w) if len(self.tally) == 1 else rational(w, "w")
 
     def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr:
-        if function == "pdf":
-            self._require_density()
         if digits is None:
             return self._exact_value(function, w)
-        return self.curve.value_digits(function, w, digit_count(digits))
+        return self.curve.value_digits(function, Place.at(w), digit_count(digits))
 
     def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
         return to_sympy(self.curve.exact_value(function, w))

@@ -1,16 +1,18 @@
 """A tally as the law itself."""
 
 from bisect import bisect_left
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
 from flint import fmpq
 
 from ...counting.tally import Tally
+from ...doubles.steps import Steps
 from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
-from ...exact.printable import printable, to_sympy
-from ...exact.reading import Number, choice, is_symbolic, nearly, slack
+from ...exact.printable import to_sympy
+from ...exact.reading import Number, choice, nearly, slack
 from ...plotting.canvas import axes_or_new
 from ...plotting.laws import draw_finite
 from ...rendering.notation import Label, W
@@ -40,16 +42,19 @@ class FiniteKernel(TalliedKernel):
         total = self.tally.total
         return Results((to_sympy(v), to_sympy(fmpq(n, total))) for v, n in self.tally.entries())
 
-    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
-        if is_symbolic(w):
-            cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
-            return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
-        weight = self.tally.weight_at(self._read(w))
-        return decimal(to_sympy(fmpq(weight, self.tally.total)), digits)
+    def require_function(self, name: str) -> None:
+        if name == "pdf":
+            raise RandCopulaError(
+                f"{self.label.text} takes finitely many values, so it has no density; "
+                "use pmf or cdf"
+            )
+
+    @cached_property
+    def doubles(self) -> Steps:
+        return Steps(self.tally)
 
     def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr:
-        index = bisect_left(self.tally.cumulative, (q * self.tally.total).ceil(), lo=1) - 1
-        return decimal(to_sympy(self.tally.values[index]), digits)
+        return decimal(to_sympy(self.tally.values[self.tally.quantile_index(q)]), digits)
 
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Rational]:
         count = sample_size(size, self.variate_cost())
@@ -81,24 +86,15 @@ class FiniteKernel(TalliedKernel):
         return tally.moment(order)
 
     def _value(self, function: Function, w: fmpq, digits: Number | None) -> sympy.Expr:
-        if function == "pdf":
-            raise self._no_density()
         below = fmpq(self.tally.cumulative[self.tally.count_up_to(w)], self.tally.total)
         return decimal(to_sympy(below if function == "cdf" else 1 - below), digits)
 
     def _closed_form(self, function: Function) -> ClosedForm:
-        if function == "pdf":
-            raise self._no_density()
         self._require_every_fraction()
         return step_function(self.tally, function)
 
     def _require_every_fraction(self) -> None:
         self._fractions_cost().require(self._whole_function, self._instead_of_it)
-
-    def _no_density(self) -> RandCopulaError:
-        return RandCopulaError(
-            f"{self.label.text} takes finitely many values, so it has no density; use pmf or cdf"
-        )
 
     def result(self, query: Query) -> Result:
         if query.name == "pmf" and query.at is None:

@@ -93,8 +93,6 @@ class PolytopeKernel(CurvedKernel):
         return self.count.moment_cost(order) if order > 2 else Cost()
 
     def _closed_form(self, function: Function) -> ClosedForm:
-        if function == "pdf":
-            self._require_density()
         if self._is_finite:
             return step_function(self.tally, function)
         self._closed_form_cost(function, False).require(self._whole_function, self._instead_of_it)

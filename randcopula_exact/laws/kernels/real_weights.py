@@ -8,6 +8,9 @@ import sympy
 from flint import fmpq
 
 from ...counting.tally import Tally
+from ...doubles.arrays import Array
+from ...doubles.curves import CurveDoubles
+from ...doubles.draws import spline_draws
 from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
 from ...exact.printable import to_sympy
@@ -20,6 +23,7 @@ from ...spline.variates import variates
 from ...support.errors import RandCopulaError, excerpt
 from ...support.limits import Cost
 from ...support.randomness import Seed
+from ...support.startup import np
 from .curved import CurvedKernel
 from .spline import SplineKernel
 
@@ -52,6 +56,11 @@ class RealWeightsKernel(CurvedKernel):
         count = sample_size(size, self.variate_cost())
         return variates(self.tally, self.concentration, count, generator_from(rng))
 
+    def _curve_draws(
+        self, doubles: CurveDoubles, size: int, generator: "np.random.Generator"
+    ) -> Array:
+        return spline_draws(doubles, self.tally, self.concentration, size, generator)
+
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
         return self.curve.moment(tally, order)
 
@@ -66,8 +75,6 @@ class RealWeightsKernel(CurvedKernel):
         return super()._exact_value(function, w)
 
     def _closed_form(self, function: Function) -> ClosedForm:
-        if function == "pdf":
-            self._require_density()
         if not self._is_finite:
             raise self._needs_whole_weights("closed form")
         return step_function(self.tally, function)

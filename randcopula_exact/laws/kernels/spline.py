@@ -4,6 +4,9 @@ import sympy
 from flint import fmpq
 
 from ...counting.tally import Tally
+from ...doubles.arrays import Array
+from ...doubles.curves import CurveDoubles
+from ...doubles.draws import spline_draws
 from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
 from ...exact.printable import coprime_ratio, symbol_or_rational, to_sympy
@@ -18,6 +21,7 @@ from ...spline.variates import variates
 from ...spline.whole_weights import WholeSpline
 from ...support.limits import Cost
 from ...support.randomness import Seed
+from ...support.startup import np
 from ..queries import Query
 from .curved import CurvedKernel
 
@@ -54,6 +58,11 @@ class SplineKernel(CurvedKernel):
     def _exact_value(self, function: Function, w: fmpq) -> sympy.Expr:
         return coprime_ratio(*exact_ratio(self.tally, function, w))
 
+    def _curve_draws(
+        self, doubles: CurveDoubles, size: int, generator: "np.random.Generator"
+    ) -> Array:
+        return spline_draws(doubles, self.tally, self.concentration, size, generator)
+
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
         return moments.moment(tally, order)
 
@@ -61,8 +70,6 @@ class SplineKernel(CurvedKernel):
         return moments.moment_cost(self.tally, order)
 
     def _closed_form(self, function: Function) -> ClosedForm:
-        if function == "pdf":
-            self._require_density()
         return closed_form(self.tally, function)
 
     def _closed_form_cost(self, function: Function, repeats: bool) -> Cost:

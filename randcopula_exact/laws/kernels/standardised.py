@@ -1,44 +1,70 @@
 """(Y - mean) / std. The standard deviation is seldom rational, so values come as proved digits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 import sympy
 
+from ...doubles.arrays import Array, Doubles
+from ...exact.constants import Constant
 from ...exact.printable import over_root, to_flint
 from ...exact.reading import Number, choice, digit_count, in_unit_interval, rational
 from ...plotting.canvas import axes_or_new
 from ...plotting.laws import draw_curve
 from ...rendering.notation import Label, quantity
 from ...spline.curves import Curve
+from ...spline.places import Place
 from ...spline.residues import PIECEWISE_FUNCTIONS
 from ...support.errors import RandCopulaError
 from ...support.randomness import Seed
 from .base import Kernel
-from .tallied import TalliedKernel
 
 if TYPE_CHECKING:
+    import numpy as np
     from matplotlib.axes import Axes
+
+    from .curved import CurvedKernel
 
 
 @dataclass(frozen=True)
 class StandardisedKernel(Kernel):
-    original: TalliedKernel
-    curve: Curve = field(compare=False)
+    original: "CurvedKernel"
+
+    @property
+    def curve(self) -> Curve:
+        return self.original.curve
 
     @property
     def label(self) -> Label:  # type: ignore[override]
         return quantity("standardised", self.original.label)
 
     def function(self, name: str, at: Number, digits: Number | None) -> sympy.Float:
-        if name == "pmf":
-            raise _lacks("pmf")
+        self.require_function(name)
         if digits is None:
             raise needs_digits("the standardised law has no exact values or closed form")
         curve, digits = self.curve, digit_count(digits)
         if name in PIECEWISE_FUNCTIONS:
-            return curve.standardised_value_digits(name, rational(at, "z"), digits)
+            return curve.standardised_value_digits(name, self._place(at), digits)
         return curve.standardised_quantile_digits(in_unit_interval(at, "the probability"), digits)
+
+    def require_function(self, name: str) -> None:
+        if name == "pmf":
+            raise RandCopulaError("the standardised law has no pmf; use the law itself")
+        self.original.require_function(name)
+
+    @cached_property
+    def doubles(self) -> Doubles:
+        return self.original.in_doubles(is_standardised=True)
+
+    def double_variates(self, size: int, generator: "np.random.Generator") -> Array:
+        return self.original.draws(self.doubles, size, generator)
+
+    def _place(self, z: Number) -> Place:
+        mean, variance = self.curve.tally.mean, self.curve.variance
+        if constant := Constant.read(z):
+            return Place.of(constant, mean, variance)
+        return Place.at(mean, rational(z, "z"), variance)
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         tally, variance = self.original.tally, to_flint(self.original.moment(2, True))
@@ -62,7 +88,9 @@ class StandardisedKernel(Kernel):
         return self.original.kurtosis()
 
     def variates(self, size: Number | None, rng: Seed) -> NoReturn:
-        raise _lacks("random values")
+        raise RandCopulaError(
+            "the standardised law has random values only as doubles; use .to_scipy().rvs()"
+        )
 
     def plot(self, ax: "Axes | None", function: str | None, color: str | None) -> "Axes":
         function = choice(function or "pdf", PIECEWISE_FUNCTIONS, "function of a continuous law")
@@ -72,10 +100,6 @@ class StandardisedKernel(Kernel):
 
     def describe(self) -> str:
         return self.original.label.text
-
-
-def _lacks(name: str) -> RandCopulaError:
-    return RandCopulaError(f"the standardised law has no {name}; use the law itself")
 
 
 def needs_digits(reason: str) -> RandCopulaError:

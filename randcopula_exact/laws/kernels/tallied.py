@@ -1,6 +1,7 @@
 """What the kernels of numeric laws share: each is a tally, read in its own way."""
 
 from abc import abstractmethod
+from bisect import bisect
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -8,8 +9,9 @@ import sympy
 from flint import fmpq
 
 from ...counting.tally import Tally
+from ...exact.constants import Constant
 from ...exact.guarded import without_floats
-from ...exact.printable import SCREENFUL, over_root, square_root, to_sympy
+from ...exact.printable import SCREENFUL, over_root, printable, square_root, to_sympy
 from ...exact.reading import Number, in_unit_interval, is_symbolic, rational_near
 from ...rendering.abridging import form_characters
 from ...rendering.latex import for_notebook
@@ -17,11 +19,12 @@ from ...rendering.notation import Label
 from ...rendering.results import Cases, Result, Value
 from ...spline.blocks import ClosedForm
 from ...spline.piecewise import piecewise
+from ...spline.places import Place
 from ...spline.residues import PIECEWISE_FUNCTIONS, Function
 from ...support.errors import RandCopulaError, excerpt
 from ...support.limits import Cost, gcd_time, in_bytes
 from ...symbolic.moments import cumulant
-from ..queries import FUNCTIONS, Query
+from ..queries import FUNCTIONS, Query, decimal
 from .base import Kernel
 
 _MOST_VALUES_SHOWN, _LONGEST_KNOT_SHOWN = 24, 200  # in a notebook; bits
@@ -57,17 +60,16 @@ class TalliedKernel(Kernel):
     @abstractmethod
     def _quantile(self, q: fmpq, digits: Number | None) -> sympy.Expr: ...
 
-    @abstractmethod
-    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr: ...
-
     def function(self, name: str, at: Number, digits: Number | None) -> sympy.Expr:
+        if name == "ppf":
+            return self._quantile(self._read_probability(at), digits)
+        self.require_function(name)
+        if constant := Constant.read(at):
+            if (place := Place.of(constant)).rational is None:
+                return self._at_a_constant(name, place, digits)
+            at = to_sympy(place.rational)
         if name not in PIECEWISE_FUNCTIONS:
-            is_mass = name == "pmf"
-            return (
-                self._mass(at, digits)
-                if is_mass
-                else self._quantile(self._read_probability(at), digits)
-            )
+            return self._mass(at, digits)
         if not is_symbolic(at):
             return self._value(name, self._read(at), digits)
         if digits is not None:
@@ -75,6 +77,21 @@ class TalliedKernel(Kernel):
                 "a closed form is exact; leave out digits, or give a number for w"
             )
         return piecewise(self._closed_form(name), without_floats(at))
+
+    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
+        if not is_symbolic(w):
+            return self._atom(self._read(w), digits)
+        cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
+        return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
+
+    def _atom(self, w: fmpq, digits: Number | None) -> sympy.Expr:
+        return decimal(to_sympy(fmpq(self.tally.weight_at(w), self.tally.total)), digits)
+
+    def _at_a_constant(self, name: str, w: Place, digits: Number | None) -> sympy.Expr:
+        """For a function that is constant between knots."""
+        values = self.tally.values
+        ends, below = (values[0] - 1, *values, values[-1] + 1), bisect(values, 0, key=w.side_of)
+        return self.function(name, to_sympy((ends[below] + ends[below + 1]) / 2), digits)
 
     @property
     def fingerprint(self) -> object:
@@ -136,6 +153,7 @@ class TalliedKernel(Kernel):
             read = self._read_probability if query.name == "ppf" else self._read
             query = replace(query, at=to_sympy(read(query.given)))
         if query.at is None and query.name in PIECEWISE_FUNCTIONS:
+            self.require_function(query.name)
             self._function_cost(query).require(self._whole_function, self._instead_of_it)
             return Cases(query.label(self.label), self._closed_form(query.name))
         return super().result(query)

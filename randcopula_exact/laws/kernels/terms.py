@@ -7,21 +7,25 @@ import sympy
 from flint import fmpq
 
 from ...counting.tally import Tally
+from ...doubles.arrays import Array
+from ...doubles.curves import CurveDoubles
+from ...doubles.draws import mixed_draws
 from ...exact.draws import generator_from, sample_size
 from ...exact.keyed import Results
-from ...exact.printable import printable, to_sympy
-from ...exact.reading import Number, digit_count, is_symbolic, rational_near
+from ...exact.printable import to_sympy
+from ...exact.reading import Number, digit_count, rational_near
 from ...exact.rounding import correctly_rounded, sign
 from ...rendering.notation import Label, W
 from ...rendering.results import Result, Table
 from ...spline.blocks import ClosedForm, step_function
 from ...spline.residues import Function
 from ...spline.terms import TermsSpline
-from ...spline.variates import terms_variates
+from ...spline.variates import terms_logarithms, terms_variates
 from ...support.errors import RandCopulaError
 from ...support.limits import Cost
 from ...support.randomness import Seed
-from ..queries import Query, decimal
+from ...support.startup import np
+from ..queries import Query
 from .curved import CurvedKernel
 
 _MOST_TERMS_SHOWN = 40  # in a notebook
@@ -55,9 +59,10 @@ class TermsKernel(CurvedKernel):
     def _is_finite(self) -> bool:
         return self.terms == 1 or len(self.tally) == 1
 
-    def _require_density(self) -> None:
-        super()._require_density()
-        if self.terms == 1:
+    def require_function(self, name: str) -> None:
+        if name != "pmf":
+            super().require_function(name)
+        if name == "pdf" and self.terms == 1:
             raise RandCopulaError(
                 f"{self.label.text} is one permutation's, so it has no density; use pmf"
             )
@@ -65,16 +70,19 @@ class TermsKernel(CurvedKernel):
     def _read(self, w: Number) -> fmpq:
         return rational_near(w, "w", self.tally.values)
 
-    def _mass(self, w: Number, digits: Number | None) -> sympy.Expr:
-        if is_symbolic(w):
-            cases = [(p, sympy.Eq(w, value, evaluate=False)) for value, p in self.atoms().items()]
-            return decimal(printable(sympy.Piecewise(*cases, (0, True), evaluate=False)), digits)
-        at = self._read(w)
+    def _atom(self, at: fmpq, digits: Number | None) -> sympy.Expr:
         if digits is None:
             return to_sympy(self.curve.atom(at))
         enclosure = partial(self.curve.enclose_atom, at)
         return correctly_rounded(
             enclosure, digit_count(digits), lambda x: sign(self.curve.atom(at) - x)
+        )
+
+    def _curve_draws(
+        self, doubles: CurveDoubles, size: int, generator: "np.random.Generator"
+    ) -> Array:
+        return mixed_draws(
+            doubles, self.tally, terms_logarithms(self.tally, self.terms, generator), size
         )
 
     def _raw_moment(self, tally: Tally, order: int) -> fmpq:
@@ -84,8 +92,6 @@ class TermsKernel(CurvedKernel):
         return self.curve.moment_cost(order)
 
     def _closed_form(self, function: Function) -> ClosedForm:
-        if function == "pdf":
-            self._require_density()
         self._closed_form_cost(function, False).require(
             self._whole_function, "ask for a value with digits (--at W --digits 30), or for moments"
         )

@@ -1,0 +1,145 @@
+"""Reading an array, and what every law in doubles answers."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from flint import arb, fmpq
+
+from ..exact.balls import precision
+from ..exact.constants import Constant, infinite_side
+from ..exact.reading import rational, slack
+from ..support.errors import RandCopulaError, quoted
+from ..support.startup import np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[np.float64]"
+Many: TypeAlias = "list[Any] | tuple[Any, ...] | range | NDArray[Any]"
+
+BITS = 96  # of whatever is about to become a double
+DOUBLE_SLACK = float(slack(0.0))
+
+
+def is_array(value: object) -> bool:
+    has_entries = hasattr(value, "__array__") and hasattr(value, "__len__")
+    return isinstance(value, list | tuple | range) or (has_entries and not isinstance(value, str))
+
+
+def double(number: fmpq | arb) -> float:
+    """It may overflow or underflow."""
+    with precision(BITS):
+        return float(arb(number))
+
+
+@dataclass(frozen=True)
+class Points:
+    flat: Array
+    shape: tuple[int, ...]
+    slack: float  # how far, relatively, rounding may have moved one off an atom
+
+    @staticmethod
+    def read(values: Any) -> Points:
+        """Whatever is missing or masked is NaN."""
+        try:
+            given = np.asanyarray(values)
+        except ValueError:
+            raise RandCopulaError("the lists differ in length; give one flat list") from None
+        if given.dtype.kind in "OU":
+            entries = np.asarray(values, dtype=object).ravel().tolist()
+            flat = np.array(list(map(_entry, entries)), dtype=float)
+        elif given.dtype.kind in "fiu":
+            flat = np.asarray(given, dtype=float).ravel()
+        else:
+            raise RandCopulaError(f"an array must hold real numbers, not {given.dtype}")
+        if np.ma.is_masked(given):
+            flat = np.where(np.ma.getmaskarray(given).ravel(), np.nan, flat)
+        is_single = given.dtype == np.float32
+        return Points(flat, given.shape, float(slack(np.float32() if is_single else 0.0)))
+
+    def mapped(self, function: Callable[[Array], Array], valid: Any = True) -> Array:
+        """NaN stays, and takes the place of what is not valid."""
+        known = ~np.isnan(self.flat) & valid
+        with np.errstate(all="ignore"):  # infinities and underflow are answers here
+            if known.all() and len(known):
+                return function(self.flat).reshape(self.shape)
+            values = np.full(len(known), np.nan)
+            if known.any():
+                values[known] = function(self.flat[known])
+        return values.reshape(self.shape)
+
+    @property
+    def probabilities(self) -> Any:
+        """Which of them are."""
+        return (self.flat >= 0) & (self.flat <= 1 + self.slack)
+
+    def require_probabilities(self) -> None:
+        if len(others := self.flat[~(self.probabilities | np.isnan(self.flat))]):
+            raise RandCopulaError(
+                f"the probability {others[0]} is outside [0, 1]; give them from 0 to 1, or as NaN"
+            )
+
+
+def _entry(value: Any) -> float:
+    if isinstance(value, float):
+        return value
+    if value is None or type(value).__name__ in ("NAType", "NaN"):
+        return math.nan
+    if side := infinite_side(value):
+        return side * math.inf
+    if constant := Constant.read(value):
+        with precision(BITS):
+            return float(constant.minus(fmpq(0)))
+    if is_array(value):
+        raise RandCopulaError(f"give one flat list, not one that holds {quoted(value)}")
+    return double(rational(value, "each entry"))
+
+
+class Doubles(ABC):
+    """Its methods take flat arrays with no NaN."""
+
+    def evaluate(self, name: str, points: Points) -> Array:
+        """The cdf, sf, pdf, pmf, ppf or isf. A quantile of what is no probability is NaN."""
+        if name in ("ppf", "isf"):
+            return points.mapped(
+                lambda q: self._quantiles(name, np.minimum(q, 1), points.slack),
+                points.probabilities,
+            )
+        return points.mapped(lambda x: self._values(name, x, points.slack))
+
+    def logarithms(self, name: str, points: Points) -> Array:
+        """Of the cdf, sf, pdf or pmf, also where those underflow."""
+        return points.mapped(lambda x: self._logarithms(name, x, points.slack))
+
+    def draws(self, size: int, generator: np.random.Generator) -> Array:
+        return self.evaluate("ppf", Points.read(generator.random(size)))
+
+    @abstractmethod
+    def entropy(self) -> float: ...
+
+    @abstractmethod
+    def expectation(
+        self, function: Callable[[Any], Any], low: float, high: float, **options: Any
+    ) -> tuple[float, float]:
+        """Of the function on low <= x <= high, and the probability of that."""
+
+    @abstractmethod
+    def _values(self, name: str, x: Array, slack: float) -> Array: ...
+
+    @abstractmethod
+    def _logarithms(self, name: str, x: Array, slack: float) -> Array: ...
+
+    @abstractmethod
+    def _quantiles(self, name: str, q: Array, slack: float) -> Array: ...
+
+
+def near(ascending: Array, x: Array, slack: float) -> tuple[Any, Any]:
+    """For each x, the range of those within the slack."""
+    ends = x * (1 - slack), x * (1 + slack)
+    first = np.searchsorted(ascending, np.minimum(*ends))
+    return first, np.searchsorted(ascending, np.maximum(*ends), "right")

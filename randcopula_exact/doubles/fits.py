@@ -1,0 +1,132 @@
+"""A Chebyshev series through proved values of a logarithm, good to about a double's rounding.
+
+Unlike those values, its error is an estimate: the size of its last coefficients.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from flint import arb, fmpq
+
+from ..exact.balls import precision
+from ..support.startup import np
+from .arrays import BITS, Array
+
+_DEGREES = (8, 16, 32)  # each keeps the nodes of the last
+_NODE_BITS = 64
+_TOLERANCE = 2e-14
+_ROUNDING = 2.0**-52
+_WIDEST_RANGE = 400  # its rounding is the function's relative error
+_UNDERFLOW = 800  # from here on only the logarithm is a double, and its error may be relative
+_BATCH = 2**14  # points, which stay in the cache
+_CELLS, _NEWTON_STEPS = 256, 3
+
+
+@dataclass(frozen=True)
+class Fit:
+    """On low <= t <= high, in t or in log t."""
+
+    low: float
+    high: float
+    is_logarithmic: bool
+    centre: float
+    series: Array
+    error: float
+
+    @staticmethod
+    def of(
+        logarithm: Callable[[fmpq], arb], low: float, high: float, is_logarithmic: bool
+    ) -> Fit | None:
+        """None where the interval must be split."""
+        ends = [float(logarithm(exact(t))) for t in (low, high)]
+        centre, nearest = ends[0] / 2 + ends[1] / 2, min(map(abs, ends))
+        is_far = nearest > _UNDERFLOW and ends[0] * ends[1] > 0
+        widest = 4 * nearest if is_far else _WIDEST_RANGE
+        if abs(ends[1] - ends[0]) > widest:
+            return None
+        for degree in _DEGREES:
+            balls = list(map(logarithm, _nodes(low, high, is_logarithmic, degree)))
+            with precision(BITS):
+                values = np.array([float(ball - centre) for ball in balls])
+            series, size = _transform(degree) @ values, float(np.abs(values).max())
+            noise = _ROUNDING * (nearest + size if is_far else size)
+            tail, tolerance = float(np.abs(series[-3:]).max()), _TOLERANCE + 2 * noise
+            if size <= widest and tail <= tolerance:
+                kept = np.flatnonzero(np.abs(series) > noise / 4)
+                series = series[: max(2, kept[-1] + 1 if len(kept) else 0)]
+                return Fit(low, high, is_logarithmic, centre, series, tail + noise)
+            # Twice the degree gives about twice the digits.
+            if (tail / size) ** (_DEGREES[-1] / (degree - 2)) * size > 1000 * tolerance:
+                return None
+        return None
+
+    def values(self, t: Array) -> Array:
+        if self.is_logarithmic:
+            u = np.log(t / self.low) * (2 / math.log(self.high / self.low)) - 1
+        else:
+            u = (t - self.low) / (self.high - self.low) * 2 - 1
+        return _evaluated(self.series, u) + self.centre
+
+    def solve(self, y: Array) -> tuple[Array, Array, Array]:
+        """For a monotone fit: t, the error in y there, and the error that this makes in t."""
+        grid = np.linspace(-1, 1, _CELLS + 1)
+        table = _evaluated(self.series, grid)
+        sign = 1 if table[-1] >= table[0] else -1
+        series, table = sign * self.series, np.maximum.accumulate(sign * table)
+        wanted, derivative = (
+            sign * (y - self.centre),
+            np.asarray(np.polynomial.chebyshev.chebder(series), float),
+        )
+        is_before, wanted = wanted <= table[0], np.clip(wanted, table[0], table[-1])
+        u = np.interp(wanted, table, grid)
+        for _ in range(_NEWTON_STEPS):
+            miss = _evaluated(series, u) - wanted
+            slope = np.maximum(_evaluated(derivative, u), _ROUNDING**2)
+            u = np.clip(u - np.clip(miss / slope, -2 / _CELLS, 2 / _CELLS), -1, 1)
+        share, error = np.where(is_before, 0, (u + 1) / 2), self.error + np.abs(miss)
+        if self.is_logarithmic:
+            length = math.log(self.high / self.low)
+            t = self.low * np.exp(share * length)
+            return t, error, error / slope * t * length / 2
+        length = self.high - self.low
+        return self.low + share * length, error, error / slope * length / 2
+
+
+def exact(t: float) -> fmpq:
+    return fmpq(*t.as_integer_ratio())
+
+
+def _nodes(low: float, high: float, is_logarithmic: bool, degree: int) -> list[fmpq]:
+    """Descending. They are longer than doubles, whose rounding a steep function would show."""
+    start, stop, inner = exact(low), exact(high), []
+    for j in range(1, degree):
+        with precision(BITS):
+            share = (arb.cos_pi_fmpq(fmpq(j, degree)) + 1) / 2
+            t = (
+                start * arb(stop / start) ** share
+                if is_logarithmic
+                else share * (stop - start) + start
+            )
+        with precision(_NODE_BITS):
+            inner.append((+t).mid().fmpq())
+    return [stop, *inner, start]
+
+
+@cache
+def _transform(degree: int) -> Array:
+    """From the values at the nodes to the coefficients."""
+    with precision(BITS):
+        cosines = np.array([float(arb.cos_pi_fmpq(fmpq(j, degree))) for j in range(2 * degree)])
+    matrix = cosines[np.outer(*[np.arange(degree + 1)] * 2) % (2 * degree)] * 2 / degree
+    matrix[[0, -1]] /= 2
+    matrix[:, [0, -1]] /= 2
+    return np.asarray(matrix)
+
+
+def _evaluated(series: Array, u: Array) -> Array:
+    batches = (u[start : start + _BATCH] for start in range(0, len(u), _BATCH))
+    return np.concatenate([np.polynomial.chebyshev.chebval(x, series) for x in batches])

@@ -1,0 +1,78 @@
+"""Integrals over a continuous law, in coordinates that cannot miss its mass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from ..support.errors import RandCopulaError
+from ..support.startup import np
+from .rays import Ray
+
+_NODES = 200
+_LOST_MASS, _NEGLIGIBLE_MASS = 1e-11, 1e-15
+_STEPS = (2, 6, 14, 30, 46, 80, 160, 320, 750)  # in the log-odds
+_ALWAYS = 46
+_MOST_CORNERS = 50
+
+
+def entropy_of(rays: Sequence[Ray], name: str) -> float:
+    """Of rays of the density's logarithm, by Gauss's rule on each fit."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    shares, entropy, total = (nodes + 1) / 2, 0.0, 0.0
+    for ray in rays:
+        before = 0.0
+        for fit in ray.whole.fits():
+            if fit.is_logarithmic:
+                t = fit.low * (fit.high / fit.low) ** shares
+                lengths = np.log(t) + math.log(math.log(fit.high / fit.low))
+            else:
+                t = fit.low + (fit.high - fit.low) * shares
+                lengths = np.full(_NODES, math.log(fit.high - fit.low))
+            y = fit.values(t)
+            with np.errstate(under="ignore"):
+                masses = np.exp(y + lengths) * weights / 2
+            entropy, total = entropy - float(masses @ y), total + (mass := float(masses.sum()))
+            if mass < _NEGLIGIBLE_MASS and mass <= before:
+                break
+            before = mass
+    if not abs(total - 1) < _LOST_MASS:
+        raise RandCopulaError(
+            f"{name} has mass nearer to its knots than doubles reach, so we cannot give its "
+            "entropy; use a larger concentration"
+        )
+    return entropy
+
+
+def expectation_of(
+    at_odds: Callable[[float], Any], low: float, high: float, corners: list[float], **options: Any
+) -> tuple[float, float]:
+    """Of a function of the quantile, between two log-odds, and the probability between them.
+
+    We go outwards from where most of that lies, for as long as it adds anything.
+    """
+    from scipy.integrate import quad
+    from scipy.special import expit
+
+    if not low < high:
+        return 0.0, 0.0
+    start, total, size = min(max(0.0, low), high), 0.0, 0.0
+    options = {"epsabs": 0, "epsrel": 1e-11, "limit": 200, **options}
+
+    def integrand(y: float) -> Any:
+        return at_odds(y) * (expit(y) * expit(-y))
+
+    for side in (-1, 1):
+        ends = [min(max(start + side * step, low), high) for step in (0, *_STEPS)]
+        for step, (a, b) in zip(_STEPS, map(sorted, pairwise(ends))):
+            if a == b:
+                break
+            inner = [y for y in corners if a < y < b][:_MOST_CORNERS]
+            epsabs = max(options["epsabs"], options["epsrel"] * size / 100)
+            part = quad(integrand, a, b, points=inner or None, **options | {"epsabs": epsabs})[0]
+            total, size = total + part, size + abs(part)
+            if step >= _ALWAYS and abs(part) <= 1e-13 * size:
+                break
+    return total, float(expit(high) - expit(low) if start <= 0 else expit(-low) - expit(-high))
