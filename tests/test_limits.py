@@ -1,12 +1,17 @@
 """A request is refused on the sum of its parts, and before any of them is done."""
 
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction as F
 from math import comb, factorial
+from unittest.mock import patch
 
 import pytest
 from sympy import Rational as R
 
 import randcopula_exact as rc
+from randcopula_exact.laws.kernels.base import Kernel
+from randcopula_exact.support.limits import allowance
 from randcopula_exact.support.progress import reporting
 
 D = rc.DirichletSpline
@@ -22,9 +27,10 @@ def no_work(task, total):
         lambda: rc.Y(300).table("cdf", at="0.1", digits=10),
         lambda: rc.Y(100).table("ppf", at="0.1", digits=10),
         lambda: rc.Y(300).table("cumulant", order=20),
-        lambda: rc.Y(10).table("cdf", at="0.2501"),
+        lambda: rc.Y(10).table("cdf", at="0.2500000001"),
         lambda: rc.Y(40).table("cdf", at="0.93"),
-        lambda: rc.Y(1500).at("1/2", "1/2").standardised().ppf("0.9", digits=30),
+        lambda: rc.Y(12).at("1/2", "1/2").ppf("0.9", digits=20_000),
+        lambda: rc.X(27).measure("rho").cdf(0),
         lambda: D(dict.fromkeys(range(3000), 1)).latex("cdf"),
         lambda: D(dict.fromkeys(range(30_000), 1)).cdf(14_000),
     ],
@@ -47,3 +53,23 @@ def test_a_heavy_knot_at_the_point_costs_nothing(weight):
     law = D({-1: 1, 0: weight, 2: 1})  # Y <= 0 exactly when 2 G <= G' for two exponentials
     assert law.cdf(0) == R(1, 3) and law.pdf(0) == R(weight + 1, 3)
     assert law.ppf("1/3", digits=10).is_zero and str(law.sf(0, digits=5)) == "0.66667"
+
+
+def test_limits_hold_in_the_workers_and_in_no_other_thread():
+    class Watching(ThreadPoolExecutor):
+        def submit(self, task, *arguments):
+            outside.append(super().submit(allowance).result())
+            return super().submit(pickle.loads(pickle.dumps(task)), *arguments)
+
+    def var(self, query):
+        inside.append(allowance())
+        return R(0)
+
+    inside, outside = [], []
+    with (
+        Watching(1) as pool,
+        rc.limits(seconds=7, memory="9 MB"),
+        patch.object(Kernel, "answer", var),
+    ):
+        rc.Y(2).table("var", executor=pool)
+    assert set(inside) == {(7 * 10**9, 9 * 10**6)} and set(outside) == {(None, None)}

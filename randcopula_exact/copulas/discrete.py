@@ -11,6 +11,7 @@ from flint import fmpq
 
 from ..counting.measures.cells import extension_name
 from ..exact.mesh import interval, mesh_size, on_mesh
+from ..exact.notebook import MOST_COLUMNS, html_table
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, in_unit_interval, pair
 from ..plotting.canvas import axes_or_new
@@ -200,6 +201,13 @@ class DiscreteCopula:
         if self.k <= 30 and self.permutation:
             return f"DiscreteCopula.from_permutation({list(self.permutation)})"
         return f"<DiscreteCopula with k = {self.k}; .matrix gives its entries>"
+
+    def _repr_html_(self) -> str | None:
+        if self.k > MOST_COLUMNS:
+            return None
+        rows = ([p, *(x or "" for x in row)] for p, row in enumerate(self.matrix.tolist(), start=1))
+        note = f"The bistochastic matrix of a discrete copula with k = {self.k}; rows belong to u"
+        return html_table(["", *range(1, self.k + 1)], rows, note, labelled=True)
 
 
 def matrix_table(copula: DiscreteCopula, title: str) -> Table:

@@ -54,9 +54,11 @@ class JointLaw:
             self._gaps_by_inversions[inversions][gaps] = count
 
     @cached_property
-    def counts(self) -> dict[tuple[sympy.Rational, sympy.Rational], int]:
+    def counts(self) -> Results[tuple[sympy.Rational, sympy.Rational], int]:
         """{(tau, rho): number of permutations}, ascending."""
-        return Results(((to_sympy(tau), to_sympy(rho)), n) for tau, rho, n in self._entries)
+        return Results(((to_sympy(tau), to_sympy(rho)), n) for tau, rho, n in self._entries).named(
+            "tau", "rho", "permutations"
+        )
 
     def tau(self) -> FiniteLaw:
         """The marginal law of tau."""
@@ -80,13 +82,17 @@ class JointLaw:
             FiniteKernel(tally, Label.fill("(@ | @ = @)", r"(@ \mid @ = @)", _RHO, _TAU, given))
         )
 
-    def mean_curve(self) -> dict[sympy.Rational, sympy.Rational]:
+    def mean_curve(self) -> Results[sympy.Rational, sympy.Rational]:
         """{tau: the mean of rho given tau}."""
-        return Results((tau, self.rho_given(tau).mean()) for tau in self.tau().atoms())
+        return Results((tau, self.rho_given(tau).mean()) for tau in self.tau().atoms()).named(
+            "tau", "rho"
+        )
 
-    def quantile_curve(self, q: Number) -> dict[sympy.Rational, sympy.Rational]:
+    def quantile_curve(self, q: Number) -> Results[sympy.Rational, sympy.Rational]:
         """{tau: the q-quantile of rho given tau}."""
-        return Results((tau, self.rho_given(tau).ppf(q)) for tau in self.tau().atoms())
+        return Results((tau, self.rho_given(tau).ppf(q)) for tau in self.tau().atoms()).named(
+            "tau", "rho"
+        )
 
     def correlation(self) -> sympy.Expr:
         """Pearson's, of tau and rho."""

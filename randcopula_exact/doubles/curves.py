@@ -46,7 +46,7 @@ class CurveDoubles(Doubles):
     """Of x = (w - origin) / unit."""
 
     def __init__(self, curve: Curve, is_standardised: bool, name: str) -> None:
-        self._curve, self._name = curve, name
+        self._curve, self._name = curve.for_many_values(), name
         tally = curve.tally
         self._std = rough_root(curve.variance)
         self.origin, self.unit = (tally.mean, self._std) if is_standardised else (fmpq(0), fmpq(1))

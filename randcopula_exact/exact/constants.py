@@ -1,6 +1,7 @@
 """A w that is no rational number: an infinity, or a real constant such as mean + std."""
 
 import math
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,8 +12,8 @@ from flint import arb, ctx, fmpq
 
 from ..support.errors import RandCopulaError, TooLargeError, excerpt
 from .balls import binary_size, precision
-from .guarded import without_floats
 from .printable import characters, to_flint, to_sympy
+from .reading import rational
 
 _INFINITE = ("inf", "infinity", "oo", "∞")
 _NUMBERS: dict[sympy.Expr, Callable[[], arb]] = {
@@ -50,12 +51,10 @@ def infinite_side(value: object) -> int:
         text = str(value).strip().casefold().replace("−", "-")
         is_infinite = text[text.startswith(("+", "-")) :] in _INFINITE
         return (-1 if text.startswith("-") else 1) * is_infinite
-    if value is sympy.oo or value is -sympy.oo:
-        return 1 if value is sympy.oo else -1
-    is_float = isinstance(value, float) or hasattr(value, "_mpf_") or hasattr(value, "is_integer")
-    if not is_float or isinstance(value, sympy.Basic):
-        return 0
-    return int(value == math.inf) - int(value == -math.inf)
+    if isinstance(value, sympy.Basic):
+        return int(value is sympy.oo) - int(value is -sympy.oo)
+    is_float = isinstance(value, numbers.Real) or hasattr(value, "_mpf_")
+    return int(value == math.inf) - int(value == -math.inf) if is_float else 0
 
 
 def infinity_or_constant(value: object) -> sympy.Expr | None:
@@ -75,7 +74,7 @@ class Constant:
         """None for a rational number, a symbol, and whatever is not SymPy's."""
         if not isinstance(value, sympy.Expr) or value.is_Number or value.free_symbols:
             return None
-        return Constant(without_floats(value))
+        return Constant(value)
 
     @property
     def signed_square(self) -> fmpq | None:
@@ -83,7 +82,7 @@ class Constant:
         factor, root = self.expression.as_coeff_Mul()
         if not (root.is_Pow and root.exp == sympy.S.Half and root.base.is_Rational):
             return None
-        return to_flint(factor) * abs(to_flint(factor)) * to_flint(root.base)
+        return rational(factor) * abs(rational(factor)) * to_flint(root.base)
 
     def stretched(self, base: fmpq, square: fmpq) -> "Constant":
         """base + x sqrt(square)."""
@@ -115,8 +114,8 @@ class Constant:
             bits *= 2
 
     def _ball(self, x: Any) -> arb:
-        if x.is_Rational:
-            return arb(to_flint(x))
+        if x.is_Rational or x.is_Float:
+            return arb(rational(x))
         if x in _NUMBERS:
             return arb(_NUMBERS[x]())
         if x.is_Add or x.is_Mul:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, KeysView
 from typing import Any, Self, TypeVar
 
 from ..support.errors import RandCopulaError
+from .notebook import MOST_COLUMNS, MOST_ROWS, data_frame, html_listing, html_table
 from .printable import SCREENFUL, to_flint, to_sympy
 from .reading import rational, slack
 
@@ -18,6 +19,30 @@ class Results(dict[Key, Value]):
     >>> atoms["3/10"], 0.3 in atoms, atoms.get(0.1 + 0.2), atoms.get(0.31)
     ('here', True, 'here', None)
     """
+
+    _columns: tuple[str, ...] = ("key", "value")
+
+    def named(self, *columns: str) -> Self:
+        """With these names for the parts of its keys, and for its values."""
+        self._columns = columns
+        return self
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of exact entries, with a row for each key; `.astype(float)` gives doubles."""
+        return data_frame(self._header, self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_listing(self._header, self._rows(), len(self), MOST_ROWS)
+
+    @property
+    def _header(self) -> tuple[str, ...]:
+        """Version 0.1.0 stored no names."""
+        width = len(next(self._rows(), self._columns))
+        unnamed = (*(f"key {n}" for n in range(1, width)), "value")
+        return self._columns if width == len(self._columns) else unnamed
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((*key, x) if isinstance(key, tuple) else (key, x) for key, x in self.items())
 
     def _stored(self, key: Any) -> Any:
         """The key as we hold it, or as it came if we hold no such."""
@@ -65,7 +90,7 @@ class Results(dict[Key, Value]):
         return _Keys(self)
 
     def copy(self) -> Self:
-        return type(self)(self)
+        return type(self)(self).named(*self._columns)
 
     def __repr__(self) -> str:
         shown: list[str] = []
@@ -78,6 +103,20 @@ class Results(dict[Key, Value]):
                 break
             shown.append(entry)
         return "{" + ", ".join(shown) + "}"
+
+
+class Grid(Results[Key, Value]):
+    """One whose keys are points (u, v)."""
+
+    _columns = ("u", "v", "value")
+
+    def _repr_html_(self) -> str:
+        us, vs = (list(dict.fromkeys(row[axis] for row in self._rows())) for axis in (0, 1))
+        is_cut = max(len(us), len(vs)) > MOST_COLUMNS
+        note = f"A corner of the {len(us)} by {len(vs)} table; .to_pandas() has it all" * is_cut
+        us, vs = us[:MOST_COLUMNS], vs[:MOST_COLUMNS]
+        rows = ([u, *(self.get((u, v)) for v in vs)] for u in us)
+        return html_table(["u \\ v", *vs], rows, note, labelled=True)
 
 
 class _Keys(KeysView[Any]):

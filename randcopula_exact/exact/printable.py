@@ -19,6 +19,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 from . import printers
 from .guarded import Guarded, without_floats
 from .internals import printed
+from .long_roots import with_long_roots
 from .reading import MAX_DIGITS, Number, is_symbolic, rational
 from .rounding import rounded
 from .twins import twin_class
@@ -92,6 +93,8 @@ def _keeping_twins(mixin: type, plain: type, names: str) -> Any:
 
     def wrapped(name: str) -> Callable[..., Any]:
         def method(self: Any, *arguments: Any, **options: Any) -> Any:
+            if mixin is _Expression and (x := with_long_roots(name, self, arguments)) is not None:
+                return _twin(x)
             return _twin(getattr(super(twin, self), name)(*arguments, **options))
 
         method.__name__, method.__doc__ = name, getattr(plain, name).__doc__

@@ -7,6 +7,7 @@ import sympy
 from flint import fmpq
 
 from ..doubles.arrays import Array, Many
+from ..exact.keyed import Results
 from ..exact.reading import Number
 from ..rendering.notation import Label
 from .kernels.base import Kernel
@@ -30,7 +31,7 @@ class DirichletSpline(Law):
             weights = spline_kernel(*read_weights(weights), Label("Y", "Y"))
         self._kernel = weights
 
-    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+    def weights(self) -> Results[sympy.Rational, sympy.Rational]:
         """{c_l: n_l}, ascending."""
         return self._kernel.weights()
 

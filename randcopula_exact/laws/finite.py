@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy
 
+from ..exact.keyed import Results
 from ..exact.reading import Number
 from ..rendering.notation import Label
 from .kernels.base import Kernel
@@ -25,7 +26,7 @@ class FiniteLaw(Law):
             weights = FiniteKernel(read_tally(weights), Label("X", "X"))
         self._kernel = weights
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Rational]:
         """{value: probability}, ascending. A key may be typed like any number."""
         return self._kernel.atoms()
 

@@ -112,5 +112,11 @@ class _Continuous(_OnKernel, stats.rv_continuous):  # type: ignore[misc]
 class _Discrete(_OnKernel, stats.rv_discrete):  # type: ignore[misc]
     pmf, logpmf = map(_function, ("pmf", "logpmf"))
 
+    def expect(
+        self, func: Any = None, args: tuple[()] = (), loc: float = 0, *bounds: Any, **options: Any
+    ) -> float:
+        """SciPy passes no scale here."""
+        return super().expect(func, args, loc, 1, *bounds, **options)
+
     def __new__(cls, *arguments: Any, **options: Any) -> Any:
         return object.__new__(cls)

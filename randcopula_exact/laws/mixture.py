@@ -2,6 +2,7 @@
 
 import sympy
 
+from ..exact.keyed import Results
 from .dirichlet import StandardisedLaw
 from .kernels.base import Kernel
 from .law import Law
@@ -21,7 +22,7 @@ class SplineMixture(Law):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Rational]:
         """{knot: probability}, ascending, for the knots at which the CDF jumps."""
         return self._kernel.atoms()
 

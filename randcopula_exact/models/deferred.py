@@ -12,6 +12,7 @@ from flint import fmpq
 from ..counting.rectangles import rectangle_chance, rectangle_support, rectangle_values
 from ..doubles.arrays import Array, Doubles
 from ..exact.constants import Constant
+from ..exact.keyed import Results
 from ..exact.printable import to_sympy
 from ..exact.reading import Number, is_symbolic, rational, rational_near
 from ..laws.kernels.base import Kernel
@@ -99,10 +100,10 @@ class DeferredKernel(Kernel):
     def standardised(self) -> Kernel:
         return self.counted.standardised()
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Expr]:
         return self.counted.atoms()
 
-    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+    def weights(self) -> Results[sympy.Rational, sympy.Rational]:
         return self.counted.weights()
 
     def integral(self, w: Number) -> sympy.Expr:

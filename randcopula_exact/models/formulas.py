@@ -7,6 +7,7 @@ from typing import ClassVar, NoReturn
 
 import sympy
 
+from ..exact.keyed import Results
 from ..exact.printable import over_root, printable, square_root, to_flint
 from ..exact.reading import Number
 from ..laws.kernels.base import Kernel
@@ -47,7 +48,7 @@ class SymbolicKernel(Kernel):
     @abstractmethod
     def _formula(self, order: int, kind: Kind) -> sympy.Expr: ...
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Expr]:
         raise self._needs_numbers("list of atoms")
 
     def moment(self, order: int, central: bool) -> sympy.Expr:

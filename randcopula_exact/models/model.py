@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast, overload
 import sympy
 
 from ..copulas.discrete import DiscreteCopula
+from ..exact.keyed import Results
 from ..exact.printable import symbol_or_rational
 from ..exact.reading import Number, PlainNumber
 from ..laws.dirichlet import DirichletSpline
@@ -120,7 +121,7 @@ class Model(Generic[NumericLaw]):
         """
         return self._recipe.residues(u, v, function, w).value
 
-    def corners(self, u: Number, v: Number) -> dict[tuple[sympy.Rational, ...], sympy.Rational]:
+    def corners(self, u: Number, v: Number) -> Results[tuple[sympy.Rational, ...], sympy.Rational]:
         """The joint law at the corners of the cell that holds (u, v), or has it at the lower left.
 
         The keys are the values at (i, j), (i+1, j), (i, j+1) and (i+1, j+1), each over k.

@@ -49,11 +49,13 @@ class ParametricKernel(SymbolicKernel):
             printable(sympy.Piecewise(*cases, (int(name == "cdf"), True), evaluate=False)), digits
         )
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Expr]:
         if not self._is_finite:
             raise self._needs_numbers("atoms")
         self._require_every_share()
-        return Results((to_sympy(w), self._chance("pmf", w)) for w in self.tally.values)
+        return Results((to_sympy(w), self._chance("pmf", w)) for w in self.tally.values).named(
+            "w", "probability"
+        )
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         return to_sympy(self.tally.values[0]), to_sympy(self.tally.values[-1])

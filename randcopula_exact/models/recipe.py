@@ -58,6 +58,8 @@ from .value_formulas import FormulaKernel, level_symbol
 
 _QUICK = Allowance(SECOND // 10, 100 * MEGABYTE)
 
+_CORNERS = ("(i, j)", "(i+1, j)", "(i, j+1)", "(i+1, j+1)", "probability")
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -152,7 +154,7 @@ class Recipe:
         label = quantity("cov", self._label_at(one), self._label_at(other))
         return Value(label, decimal(value, digits), offsets_defined(k, one + other, value))
 
-    def corners(self, u: Number, v: Number) -> dict[tuple[sympy.Expr, ...], sympy.Expr]:
+    def corners(self, u: Number, v: Number) -> Results[tuple[sympy.Expr, ...], sympy.Expr]:
         if self.mixing != Single():
             raise RandCopulaError(
                 "the corners have a finite joint law only under X and Xhat; use those"
@@ -161,7 +163,9 @@ class Recipe:
             self.prior.require_formulas()
             cell = Cell.of(self.size.expression, self.size.point(self.mixing.letter, (u, v), ""))
             classes = cell.classes(level_symbol(cell.k, cell.i, cell.j))
-            return Results((tuple(l / cell.k for l in levels), p) for levels, p in classes)
+            return Results((tuple(l / cell.k for l in levels), p) for levels, p in classes).named(
+                *_CORNERS
+            )
         k = self.size.k
         point = (to_flint(self._read(value, name)) for value, name in ((u, "u"), (v, "v")))
         counts = self.prior.corners(k, *(min(k - 1, split_at_mesh(k, x)[0]) for x in point))
@@ -170,7 +174,7 @@ class Recipe:
         return Results(
             (tuple(to_sympy(fmpq(l, k)) for l in corners), share(count, total))
             for corners, count in sorted(counts, key=lambda entry: entry[0])
-        )
+        ).named(*_CORNERS)
 
     def table(self, query: Query, executor: Executor | None) -> MeshTable:
         return sweep(self.size.number("a table"), self.prior, self.at_numbers, query, executor)

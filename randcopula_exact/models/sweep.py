@@ -8,7 +8,7 @@ from functools import partial
 import sympy
 from flint import fmpq
 
-from ..exact.keyed import Results
+from ..exact.keyed import Grid
 from ..exact.printable import printable, to_flint, to_sympy
 from ..exact.reading import is_symbolic, rational_near_multiple
 from ..laws.kernels.base import Kernel
@@ -21,7 +21,7 @@ from .priors.base import Prior, Symmetry
 
 MeshPoint = tuple[int, int]
 LawAt = Callable[[fmpq, fmpq], Kernel]
-MeshTable = dict[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
+MeshTable = Grid[tuple[sympy.Rational, sympy.Rational], sympy.Expr | None]
 
 _POINTS_ESTIMATED = 70  # all of them up to k = 10, where their costs differ most
 _TIME_TO_ESTIMATE = SECOND // 2
@@ -67,7 +67,7 @@ def sweep(
     task = partial(_evaluate, k, law_at, query, allowance())
     values: Iterator[sympy.Expr | None] = (executor.map if executor else map)(task, points)
     computed = dict(zip(points, list(track(values, "points", len(points)))))
-    table: MeshTable = Results()
+    table: MeshTable = Grid()
     for (i, j), (point, sign) in plan.items():
         value = computed[point]
         flipped = value if value is None or sign > 0 else _negated(value)

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy
 
+from ..exact.keyed import Results
 from ..exact.reading import Number
 from ..laws.kernels.base import Kernel
 from ..laws.law import Law
@@ -29,7 +30,7 @@ class SymbolicLaw(Law):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Expr]:
         """{value: probability}, for X or Xhat. In a formula, l is any integer."""
         return self._kernel.atoms()
 

@@ -58,7 +58,7 @@ class FormulaKernel(SymbolicKernel):
         )
         return 1 - total if name == "sf" else total
 
-    def atoms(self) -> dict[sympy.Expr, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Expr, sympy.Expr]:
         if not self._is_finite:
             raise self._needs_numbers("list of atoms")
         return _atoms(self._cell("list of atoms"), self._level())
@@ -162,8 +162,8 @@ def level_symbol(*others: sympy.Expr) -> sympy.Symbol:
     return sympy.Symbol("l")
 
 
-def _atoms(cell: Cell, l: sympy.Symbol) -> dict[sympy.Expr, sympy.Expr]:
-    atoms: dict[Any, sympy.Expr] = Results()
+def _atoms(cell: Cell, l: sympy.Symbol) -> Results[sympy.Expr, sympy.Expr]:
+    atoms = Results[Any, sympy.Expr]().named("w", "probability")
     for level in cell.few_levels() or [l]:
         for extra, chance in cell.atoms(level):
             if chance != 0:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..exact.notebook import html_finding
 from ..symbolic.ratio import Ratio
 from ..verification.case import Effort
 from ..verification.claim import Claim
@@ -57,6 +58,9 @@ class Outcome:
     def name(self) -> str:
         """Such as "theorem-4.3"."""
         return self.entry.name
+
+    def _repr_html_(self) -> str:
+        return html_finding(self.name, self.status, self.detail)
 
     def __repr__(self) -> str:
         return f"<{self.name}: {self.status}, {self.detail}>"

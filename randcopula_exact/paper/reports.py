@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
+from ..exact.notebook import Findings
 from ..rendering.notation import Label
 from ..rendering.results import Equation, Fact, Note, Report, Result, Table
 from ..support.errors import RandCopulaError, quoted
@@ -16,14 +17,15 @@ from .vocabulary import TERMS
 _TITLE = Label.words("The statements of arXiv:2603.13953")
 
 
-def verify(name: str | None = None) -> list[Outcome]:
+def verify(name: str | None = None) -> Findings[Outcome]:
     """Settle the whole catalogue of the paper's statements, or the entry of that name.
 
     >>> [(outcome.name, outcome.status) for outcome in verify("Theorem 4.3")]
     [('theorem-4.3', 'proved')]
     """
     entries = catalogue() if name is None else _named(name)
-    return [settle(entry) for entry in track(entries, "statements", len(entries))]
+    outcomes = map(settle, track(entries, "statements", len(entries)))
+    return Findings(outcomes, ("name", "status", "detail"))
 
 
 def _named(name: str) -> list[Entry]:

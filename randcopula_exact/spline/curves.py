@@ -98,6 +98,10 @@ class Curve(ABC):
             enclosure, digits, lambda x: self.compare(function, at, x / factor)
         )
 
+    def for_many_values(self) -> "Curve":
+        """The same law, by a method that may be slower to start."""
+        return self
+
     def has_an_infinite_density(self, w: fmpq) -> bool:
         return False
 

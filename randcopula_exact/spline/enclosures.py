@@ -31,6 +31,7 @@ from ..support.limits import (
     in_bytes,
     in_force,
 )
+from ..support.progress import reporting
 from . import contour
 from .places import Place
 from .residues import (
@@ -153,17 +154,16 @@ class _UpperTail:
             return residues
         planning = Saddles(self.tally, self.w, self.density, target).time(0)
         if planning + self._planning_time() < _QUICK_PLANNING:
-            return self.cheapest(target).cost
+            with reporting(None):
+                return self.cheapest(target).cost
         return min(residues, line + Cost(planning), key=_time)
 
     def by_residues(self, target: int) -> _Method:
         *_, above = self._running_costs(self.above, target)
-        *_, below = self._running_costs(self.below, target)
-        return (
-            _Method(above, len(self.above))
-            if _time(above) <= _time(below)
-            else _Method(below, None)
-        )
+        for below in self._running_costs(self.below, target):
+            if _time(above) <= _time(below):
+                return _Method(above, len(self.above))
+        return _Method(below, None)
 
     def _best_line(self, saddles: Saddles, target: int, best: _Method) -> _Method:
         line_time, planning = _time(self._least_line_cost(target)), 0
@@ -220,7 +220,7 @@ class _UpperTail:
         cost = Cost()
         yield cost
         for residue in residues:
-            cost = cost.then(residue.cost() + Cost(power_time))
+            cost = cost.then(residue.cost + Cost(power_time))
             yield cost
             if not cost.is_allowed():
                 return

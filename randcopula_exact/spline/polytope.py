@@ -5,28 +5,22 @@ The count in `cones` takes nearly all the time, and is made when a block is firs
 the degree is low, and digits come from the blocks in ball arithmetic.
 """
 
-from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from flint import arb, arb_poly, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from ..counting.polytope.cones import Cones
 from ..counting.tally import Tally
-from ..exact.balls import precision
-from ..support.limits import Cost, fraction_cost, in_bytes, multiplication_time
+from ..support.limits import Cost, fraction_cost, in_bytes
+from .block_sums import BlockSums
 from .curves import SMOOTH, SearchedCurve
-from .enclosures import FEWER_DIGITS
 from .mixtures import Mixture, Polynomial
 from .places import Place
 from .residues import Function, Pole
 
-_GUARD_BITS = 128
-
-# Calibration.
-_COEFFICIENT = Cost(5000)
-_PRECISIONS_TRIED = 2
+_COEFFICIENT = Cost(5000)  # calibration
 
 
 @dataclass(frozen=True)
@@ -150,32 +144,14 @@ class PolytopeSpline(SearchedCurve):
         return self._enclose_at(function, Place.at(w), bits)
 
     def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
-        return self._sum_cost(bits + _GUARD_BITS).repeated(_PRECISIONS_TRIED)
-
-    def _sum_cost(self, working_bits: int) -> Cost:
-        each = _COEFFICIENT + Cost(multiplication_time(working_bits))
-        return each * (self.blocks.order * len(self.tally))
+        return self._sums.cost(bits)
 
     def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
-        """Inside the support nothing is 0, so the precision need only outgrow the cancellation."""
-        if not w.side_of(self.tally.values[0]):
-            with precision(bits + 8):
-                return arb(self.exact_value(function, self.tally.values[0]))
-        below = bisect_right(self.tally.values, 0, key=w.side_of)
-        from_left, poles = self.blocks.nearer_side(function, below)
-        at, working = w if from_left else -w, bits + _GUARD_BITS
-        polynomials = list(map(self.blocks.polynomial, poles))
-        while True:
-            self._sum_cost(working).require("proving these digits", FEWER_DIGITS)
-            with precision(working):
-                ball = arb(0)
-                for pole, (scalar, coefficients) in zip(poles, polynomials):
-                    y = -at.gap_to(pole.tally.values[pole.index]) * self.tally.scale
-                    ball += arb_poly(coefficients)(y) * scalar
-                ball = ball if function == "pdf" or from_left == (function == "cdf") else 1 - ball
-            if ball.rel_accuracy_bits() >= bits:
-                return ball
-            working *= 2
+        return self._sums.enclose(function, w, bits)
+
+    @cached_property
+    def _sums(self) -> BlockSums:
+        return BlockSums(self.blocks)
 
     @cached_property
     def _is_centred(self) -> bool:

@@ -137,6 +137,7 @@ class Residue:
         factors = [(pole.unit * self.gap.q, fmpz(pole.power)), *pole.factors(self.gap.p)]
         return series.coefficient(factors, pole.degree)
 
+    @cached_property
     def cost(self) -> Cost:
         """Of the coefficient alone."""
         pole, shape = self.pole, self.pole.shape()
@@ -208,8 +209,8 @@ def lighter_sum_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
         divisor_bits = residue.pole.divisor_bits()
         assembly = _GCDS_A_RESIDUE * gcd_time(divisor_bits)
         assembly += _PRODUCTS_A_RESIDUE * multiplication_time(bits + divisor_bits)
-        return Cost(residue.cost().nanoseconds + assembly, 2 * in_bytes(divisor_bits))
+        return Cost(residue.cost.nanoseconds + assembly, 2 * in_bytes(divisor_bits))
 
-    series_size = max(residue.cost().size for residue in (residues[0], residues[-1]))
+    series_size = max(residue.cost.size for residue in (residues[0], residues[-1]))
     working = Cost(0, series_size + _COPIES_OF_THE_SUM * in_bytes(bits))
     return reducing + sum_of_costs(with_assembly, residues) + working

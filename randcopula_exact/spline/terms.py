@@ -9,6 +9,7 @@ a few dozen terms, digits come sooner from an integral along `paths`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from flint import acb, acb_series, arb, fmpq, fmpq_poly
@@ -17,8 +18,9 @@ from ..counting.factorials import binomial
 from ..counting.tally import Tally
 from ..exact.balls import binary_size, precision, sign_of
 from ..exact.rounding import sign
-from ..support.limits import Cost, fraction_cost, multiplication_time
+from ..support.limits import SECOND, USUAL_LIMIT, Cost, fraction_cost, multiplication_time
 from . import paths
+from .block_sums import BlockSums
 from .path_curves import PathCurve
 from .places import Place
 from .residues import ASK_FOR_DIGITS, Function
@@ -27,6 +29,7 @@ from .term_blocks import TermBlocks
 
 _ATOM_BITS = (64, 512)
 _UNDERFLOW = -1100  # a binary exponent: a smaller atom is 0 as a double
+_BLOCKS_WORTH_KEEPING = Cost(20 * SECOND, USUAL_LIMIT.size)
 _PRODUCTS_A_POWER = 6  # calibration, for each bit of the exponent
 
 
@@ -56,6 +59,10 @@ class TermsSpline(PathCurve):
     @property
     def has_corners(self) -> bool:
         return self.terms < 100
+
+    def for_many_values(self) -> "TermsSpline":
+        is_worth_it = self.blocks.closed_form_cost(False).within(_BLOCKS_WORTH_KEEPING)
+        return _ByBlocks(self.tally, self.terms) if is_worth_it else self
 
     def has_atom(self, w: fmpq) -> bool:
         return bool(self._chance(w))
@@ -136,6 +143,18 @@ class TermsSpline(PathCurve):
     @property
     def _order(self) -> fmpq:
         return fmpq(self.terms)
+
+
+class _ByBlocks(TermsSpline):
+    @cached_property
+    def _sums(self) -> BlockSums:
+        return BlockSums(self.blocks)
+
+    def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
+        return self._sums.enclose(function, Place.at(w), bits)
+
+    def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
+        return self._sums.cost(bits)
 
 
 class _Power(paths.Integrand):

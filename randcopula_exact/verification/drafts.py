@@ -9,6 +9,7 @@ from typing import Literal
 
 import sympy
 
+from ..exact.notebook import Findings, html_finding
 from ..support.errors import RandCopulaError, excerpt, quoted, visible
 from ..support.progress import reporting, track
 from .checking import step_verdict
@@ -49,8 +50,11 @@ class Step:
     def __repr__(self) -> str:
         return f"<{self}>"
 
+    def _repr_html_(self) -> str:
+        return html_finding(f"{self.file}:{self.line}", self.status, self.message)
 
-def check_file(path: str | os.PathLike[str]) -> list[Step]:
+
+def check_file(path: str | os.PathLike[str]) -> Findings[Step]:
     """Check each step in the displays of a LaTeX file, and of the files that it inputs."""
     if not isinstance(path, str | os.PathLike):
         raise RandCopulaError(f"give the path of a .tex file, not {quoted(path)}")
@@ -61,7 +65,7 @@ def check_file(path: str | os.PathLike[str]) -> list[Step]:
             definitions, section = Definitions(), display.section
         with reporting(None):
             steps += _steps_of(display, definitions)
-    return steps
+    return Findings(steps, ("file", "line", "status", "message"))
 
 
 def _steps_of(display: Display, definitions: Definitions) -> Iterator[Step]:

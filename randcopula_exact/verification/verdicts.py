@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import sympy
 from flint import fmpq
 
+from ..exact.notebook import html_finding
 from ..exact.printable import to_sympy
 from ..support.errors import RandCopulaError, TooLargeError, excerpt
 from ..support.progress import track
@@ -53,6 +54,9 @@ class Verdict:
 
     def __repr__(self) -> str:
         return f"<{self}>"
+
+    def _repr_html_(self) -> str:
+        return html_finding("", self.status, self.message)
 
     def __bool__(self) -> bool:
         return self.status == "proved"

@@ -40,7 +40,7 @@ _SPARE_BYTES = 2000 * MEGABYTE  # to save time with
 _EXACT_BITS = 53  # of a double
 
 # Calibration.
-_COUNTS_A_NANOSECOND = 1
+_COUNT_TIME = 2
 _SET_BYTES = 40
 
 
@@ -81,7 +81,7 @@ def gap_cost(k: int) -> Cost:
     top, sets = _top(k), comb(k, k // 2)
     added = (sets // 2 + 2**k // 8) * k // 2 * _width(k, (k + 1) // 2)
     size = _level_bytes(k, top) + _level_bytes(k, top - 1) + _SET_BYTES * sets + 2 * 2**k
-    return Cost(added // _COUNTS_A_NANOSECOND, size)
+    return Cost(added * _COUNT_TIME, size)
 
 
 def _top(k: int) -> int:

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ...doubles.arrays import Array, Doubles, Points, is_array
 from ...exact.constants import infinite_side
+from ...exact.keyed import Results
 from ...exact.printable import to_sympy
 from ...exact.reading import Number, in_unit_interval, integer
 from ...rendering.notation import Label
@@ -90,8 +91,10 @@ class Kernel(ABC):
         return self.doubles.evaluate(name, points)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Fits are not worth storing."""
-        return {name: value for name, value in vars(self).items() if name != "doubles"}
+        """Without what is only kept for speed."""
+        return {
+            name: value for name, value in vars(self).items() if name not in ("doubles", "curve")
+        }
 
     def lower_tail(self, upper: Number) -> fmpq:
         """The probability that is left below a tail of that size."""
@@ -102,10 +105,10 @@ class Kernel(ABC):
             "--standardised is for Y and Yhat, or Z and Zhat, with numbers for k, u and v"
         )
 
-    def atoms(self) -> dict[sympy.Expr, sympy.Expr]:
+    def atoms(self) -> Results[sympy.Expr, sympy.Expr]:
         raise RandCopulaError(f"{self.label.text} has no atoms; use its cdf")
 
-    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
+    def weights(self) -> Results[sympy.Rational, sympy.Rational]:
         raise RandCopulaError(f"{self.label.text} is no Dirichlet spline, so it has no weights")
 
     def integral(self, w: Number) -> sympy.Expr:

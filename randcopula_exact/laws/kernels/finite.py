@@ -37,10 +37,12 @@ class FiniteKernel(TalliedKernel):
     _whole_function = "the list of all probabilities"
     _instead_of_it = "ask for single values (--at W)"
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Rational]:
         self._require_every_fraction()
         total = self.tally.total
-        return Results((to_sympy(v), to_sympy(fmpq(n, total))) for v, n in self.tally.entries())
+        return Results(
+            (to_sympy(v), to_sympy(fmpq(n, total))) for v, n in self.tally.entries()
+        ).named("w", "probability")
 
     def require_function(self, name: str) -> None:
         if name == "pdf":

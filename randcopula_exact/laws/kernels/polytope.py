@@ -52,8 +52,10 @@ class PolytopeKernel(CurvedKernel):
     def curve(self) -> PolytopeSpline:
         return PolytopeSpline(PolytopeBlocks(self.count))
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
-        return Results([(to_sympy(self.tally.mean), to_sympy(1))] * self._is_finite)
+    def atoms(self) -> Results[sympy.Rational, sympy.Rational]:
+        return Results([(to_sympy(self.tally.mean), to_sympy(1))] * self._is_finite).named(
+            "w", "probability"
+        )
 
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Expr]:
         k, generator = self._k, generator_from(rng)

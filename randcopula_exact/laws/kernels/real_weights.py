@@ -46,8 +46,10 @@ class RealWeightsKernel(CurvedKernel):
     def curve(self) -> RealSpline:
         return RealSpline(self.tally, self.concentration)
 
-    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
-        return Results(zip(map(to_sympy, self.tally.values), map(to_sympy, self.curve.weights)))
+    def weights(self) -> Results[sympy.Rational, sympy.Rational]:
+        return Results(
+            zip(map(to_sympy, self.tally.values), map(to_sympy, self.curve.weights))
+        ).named("knot", "weight")
 
     def integral(self, w: Number) -> NoReturn:
         raise self._needs_whole_weights("integral of a polynomial")

@@ -37,8 +37,10 @@ class SplineKernel(CurvedKernel):
     def concentration(self) -> fmpq:
         return fmpq(self.tally.total)
 
-    def weights(self) -> dict[sympy.Rational, sympy.Rational]:
-        return Results((to_sympy(value), to_sympy(n)) for value, n in self.tally.entries())
+    def weights(self) -> Results[sympy.Rational, sympy.Rational]:
+        return Results((to_sympy(value), to_sympy(n)) for value, n in self.tally.entries()).named(
+            "knot", "weight"
+        )
 
     def integral(self, w: Number) -> sympy.Expr:
         self._require_spread("density to integrate")

@@ -39,11 +39,13 @@ class TermsKernel(CurvedKernel):
     def curve(self) -> TermsSpline:
         return TermsSpline(self.tally, self.terms)
 
-    def atoms(self) -> dict[sympy.Rational, sympy.Rational]:
+    def atoms(self) -> Results[sympy.Rational, sympy.Rational]:
         self._atoms_cost().require(
             "the list of all atoms", "ask for one with digits (--at W --digits 30)"
         )
-        return Results((to_sympy(w), to_sympy(self.curve.atom(w))) for w in self.tally.values)
+        return Results(
+            (to_sympy(w), to_sympy(self.curve.atom(w))) for w in self.tally.values
+        ).named("w", "probability")
 
     def variates(self, size: Number | None, rng: Seed) -> list[sympy.Expr]:
         count = sample_size(size, self.variate_cost())

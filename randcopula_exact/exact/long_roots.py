@@ -1,0 +1,59 @@
+"""Arithmetic with the square root of a long number, as in mean + 2 * std at a large k.
+
+At every step SymPy would search that number for square factors, which can take hours.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+_LONG_BITS = 2000
+
+_OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "__add__": operator.add,
+    "__radd__": operator.add,
+    "__sub__": operator.sub,
+    "__rsub__": lambda self, other: other - self,
+    "__mul__": operator.mul,
+    "__rmul__": operator.mul,
+    "__truediv__": operator.truediv,
+    "__rtruediv__": lambda self, other: other / self,
+    "__neg__": lambda self, _: -self,
+}
+
+
+def with_long_roots(
+    name: str, expression: sympy.Expr, arguments: tuple[Any, ...]
+) -> sympy.Expr | None:
+    """The result of that method, with a letter standing in for each such root. None without one."""
+    other = arguments[0] if arguments else 0
+    if name not in _OPERATIONS or not isinstance(other, int | float | sympy.Expr):
+        return None
+    operands = expression, sympy.sympify(other)
+    letters = {root: sympy.Dummy(positive=True) for x in operands for root in _long_roots(x)}
+    if not letters:
+        return None
+    result = _OPERATIONS[name](*(x.xreplace(letters) for x in operands))
+    return _restored(result, {letter: root for root, letter in letters.items()})
+
+
+def _long_roots(x: sympy.Expr) -> list[sympy.Expr]:
+    if x.is_Add or x.is_Mul:
+        return [root for part in x.args for root in _long_roots(part)]
+    is_root = x.is_Pow and x.exp is sympy.S.Half and x.base.is_Rational and x.base.p > 0
+    return [x] if is_root and max(x.base.p, x.base.q).bit_length() > _LONG_BITS else []
+
+
+def _restored(x: sympy.Expr, roots: dict[sympy.Dummy, sympy.Expr]) -> sympy.Expr:
+    """Squares are taken out first, so that they combine with the other numbers."""
+    powers = [y for y in x.atoms(sympy.Pow) if y.base in roots and y.exp.is_Integer]
+    x = x.xreplace({y: roots[y.base].base ** (y.exp // 2) * y.base ** (y.exp % 2) for y in powers})
+
+    def rebuilt(y: sympy.Expr) -> sympy.Expr:
+        if y in roots or not y.has(*roots):
+            return roots.get(y, y)
+        return y.func(*map(rebuilt, y.args), evaluate=False)
+
+    return rebuilt(x)
