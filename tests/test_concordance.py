@@ -138,7 +138,7 @@ def test_areas():
     [
         (lambda: rc.tau_rho(21), r"needs about \d+ GB"),
         (lambda: rc.tau_rho(10**9), "bytes"),
-        (lambda: rc.X(24).measure("rho").atoms(), "too large"),
+        (lambda: rc.X(27).measure("rho").atoms(), "too large"),
         *(
             (lambda m=m: rc.X(10**9).measure(m).cdf(0), "too large")
             for m in ("tau", "footrule", "gamma", "beta")

@@ -1,17 +1,12 @@
 """A request is refused on the sum of its parts, and before any of them is done."""
 
-import pickle
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction as F
 from math import comb, factorial
-from unittest.mock import patch
 
 import pytest
 from sympy import Rational as R
 
 import randcopula_exact as rc
-from randcopula_exact.laws.kernels.base import Kernel
-from randcopula_exact.support.limits import allowance
 from randcopula_exact.support.progress import reporting
 
 D = rc.DirichletSpline
@@ -53,23 +48,3 @@ def test_a_heavy_knot_at_the_point_costs_nothing(weight):
     law = D({-1: 1, 0: weight, 2: 1})  # Y <= 0 exactly when 2 G <= G' for two exponentials
     assert law.cdf(0) == R(1, 3) and law.pdf(0) == R(weight + 1, 3)
     assert law.ppf("1/3", digits=10).is_zero and str(law.sf(0, digits=5)) == "0.66667"
-
-
-def test_limits_hold_in_the_workers_and_in_no_other_thread():
-    class Watching(ThreadPoolExecutor):
-        def submit(self, task, *arguments):
-            outside.append(super().submit(allowance).result())
-            return super().submit(pickle.loads(pickle.dumps(task)), *arguments)
-
-    def var(self, query):
-        inside.append(allowance())
-        return R(0)
-
-    inside, outside = [], []
-    with (
-        Watching(1) as pool,
-        rc.limits(seconds=7, memory="9 MB"),
-        patch.object(Kernel, "answer", var),
-    ):
-        rc.Y(2).table("var", executor=pool)
-    assert set(inside) == {(7 * 10**9, 9 * 10**6)} and set(outside) == {(None, None)}

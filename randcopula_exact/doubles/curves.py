@@ -31,9 +31,9 @@ from .rays import Ray
 _ACCURACY = 58  # bits, of a proved value
 _FEWEST_ULPS = 64  # in a standard deviation
 _SMALLEST_STD, _LARGEST_STD = 1e-290, 1e290
-_REACH = 4  # standard deviations
-_FIRST_CUT = 64  # standard deviations, at which we look whether a tail is negligible
-_NEGLIGIBLE = -1500  # a tail's logarithm, past which even the density underflows
+_REACH = fmpq(17, 4)  # standard deviations; at twice that, the other tail no longer shows
+_FIRST_CUT = 42  # standard deviations, at which we look whether a tail is negligible
+_NEGLIGIBLE = -800  # a tail's logarithm, past which even the standardised density underflows
 _LARGEST_LOGARITHM = 1e300
 _LEAST_ATOM = 1e-16  # that counts against an entropy
 _SLOW = 3_000_000  # nanoseconds for a value: from here on, a few are not worth a fit
@@ -196,7 +196,7 @@ class CurveDoubles(Doubles):
             self._rays[density, number] = Ray(
                 lambda t: self._logarithm(density, anchor + step * t),
                 min(double((stop - start) / 2 / self.unit), sys.float_info.max),
-                _REACH * self.spread if is_smooth else None,
+                float(_REACH) * self.spread if is_smooth else None,
                 is_corner and step < 0,
             )
         return self._rays[density, number]
@@ -227,7 +227,7 @@ class CurveDoubles(Doubles):
         if side not in self._cuts:
             mean, z = self._curve.tally.mean, _FIRST_CUT
             while self._anchors[0] < (w := mean + side * z * self._std) < self._anchors[-1]:
-                if -side * self._logarithm(False, w) < _NEGLIGIBLE:
+                if -side * self._logarithm(False, w) < _NEGLIGIBLE + min(0, math.log(self.spread)):
                     break
                 z *= z
             self._cuts[side] = w

@@ -127,7 +127,7 @@ class Span:
         assert self.ray.reach
         if self.low < self.ray.reach:
             return math.inf
-        return self.low * min(max(_RATIO, self.low / self.ray.reach), _LARGEST_RATIO)
+        return self.low * min(max(2, self.low / self.ray.reach), _LARGEST_RATIO)
 
     @property
     def _is_a_point(self) -> bool:

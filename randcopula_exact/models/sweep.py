@@ -112,11 +112,15 @@ def _mesh_cost(k: int) -> Cost:
 def _points_cost(
     k: int, prior: Prior, law_at: LawAt, query: Query, points: list[MeshPoint]
 ) -> Cost:
+    sizes = [0]
+
     def counting(point: MeshPoint) -> Cost:
         return _LAW + prior.rectangle_cost(k, *((fmpq(0), fmpq(index, k)) for index in point))
 
     def asking(point: MeshPoint) -> Cost:
-        return law_at(fmpq(point[0], k), fmpq(point[1], k)).cost(query)
+        cost = law_at(fmpq(point[0], k), fmpq(point[1], k)).cost(query)
+        sizes.append(cost.size)
+        return cost
 
     counts = Cost(sum_of_costs(counting, points, _POINTS_ESTIMATED // 4).nanoseconds)
     if not counts.is_allowed(VALUE_LIMIT):
@@ -129,4 +133,4 @@ def _points_cost(
     for i, j in points:
         kinds[max(0, i + j - k) < level < min(i, j)].append((i, j))
     costs = [sum_of_costs(asking, kind, most) for kind in kinds]
-    return counts + Cost(sum(cost.nanoseconds for cost in costs))
+    return counts + Cost(sum(cost.nanoseconds for cost in costs), max(sizes))

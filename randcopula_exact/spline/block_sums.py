@@ -1,6 +1,8 @@
 """A mixture's values as balls, by adding up its blocks. These are kept for the next value."""
 
 from bisect import bisect_right
+from functools import cached_property
+from typing import Any
 
 from flint import arb, arb_poly, fmpq
 
@@ -19,7 +21,26 @@ _BLOCK_TIME = 30_000
 _PRECISIONS_TRIED = 2
 
 
-class BlockSums:
+class ByBlocks:
+    """Stands before a `Curve` among the bases, and takes over its enclosures."""
+
+    blocks: Any  # a `Mixture`
+
+    def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
+        return self._enclose_at(function, Place.at(w), bits)
+
+    def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
+        return self._sums.cost(bits)
+
+    def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
+        return self._sums.enclose(function, w, bits)
+
+    @cached_property
+    def _sums(self) -> "_Sums":
+        return _Sums(self.blocks)
+
+
+class _Sums:
     def __init__(self, blocks: Mixture) -> None:
         self._blocks, self._tally = blocks, blocks.tally
         self._kept: dict[tuple[int, bool, bool], tuple[fmpq, arb_poly]] = {}

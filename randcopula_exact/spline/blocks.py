@@ -75,7 +75,7 @@ class ClosedForm:
 def closed_form(tally: Tally, function: Function) -> ClosedForm:
     closed_form_cost(tally, function).require("this closed form", INSTEAD_OF_A_CLOSED_FORM)
     left, right = _poles(tally, function)
-    turn, in_powers_of_w = len(left), sum_of_costs(_block_cost, left + right).size <= REWRITE_UP_TO
+    turn, in_powers_of_w = len(left), sum_of_costs(block_cost, left + right).size <= REWRITE_UP_TO
     built: dict[int, list[fmpz]] = {}  # a symmetric law has each polynomial twice
     blocks = []
     for pole in track(left + right[::-1], "blocks", len(tally) - 1):
@@ -110,9 +110,14 @@ def step_function(tally: Tally, function: Function) -> ClosedForm:
     return ClosedForm([], pieces)
 
 
+def middle_knot(tally: Tally) -> int:
+    """Its block is never needed."""
+    return sum(2 * weight <= tally.total for weight in tally.cumulative[1:-1])
+
+
 def _poles(tally: Tally, function: Function) -> tuple[list[Pole], list[Pole]]:
     """Those that serve the pieces written from the left, and from the right; outermost first."""
-    turn = sum(2 * weight <= tally.total for weight in tally.cumulative[1:-1])
+    turn = middle_knot(tally)
     left = [Pole(tally, index, function == "pdf") for index in range(turn)]
     right = [Pole(tally.reflected, i, function == "pdf") for i in range(len(tally) - 1 - turn)]
     return left, right
@@ -182,7 +187,7 @@ def closed_form_cost(tally: Tally, function: Function) -> Cost:
     left, right = _poles(tally, function)
     handing_over = sum_of_costs(_decimal_cost, left + right).nanoseconds
     summands = (len(left) ** 2 + len(right) ** 2) // 2
-    return sum_of_costs(_block_cost, left + right) + Cost(handing_over) + SUMMAND * summands
+    return sum_of_costs(block_cost, left + right) + Cost(handing_over) + SUMMAND * summands
 
 
 def repeated_blocks_cost(tally: Tally, function: Function) -> Cost:
@@ -194,15 +199,15 @@ def repeated_blocks_cost(tally: Tally, function: Function) -> Cost:
     return Cost(sum(on_one_side(poles).nanoseconds for poles in _poles(tally, function)))
 
 
-def _block_cost(pole: Pole) -> Cost:
-    terms, bits, divisor_bits = pole.degree + 1, _coefficient_bits(pole), pole.divisor_bits()
+def block_cost(pole: Pole) -> Cost:
+    terms, bits, divisor_bits = pole.degree + 1, coefficient_bits(pole), pole.divisor_bits()
     time = series.stepping_time(pole.shape(), terms) + terms * multiplication_time(bits // 2)
     time += pole.setup_time() + _PRODUCTS_A_SCALAR * multiplication_time(divisor_bits)
     return Cost(time, in_bytes(terms * bits + divisor_bits))
 
 
 def _decimal_cost(pole: Pole) -> Cost:
-    coefficients = handing_over_cost(pole.degree + 1, _coefficient_bits(pole))
+    coefficients = handing_over_cost(pole.degree + 1, coefficient_bits(pole))
     return coefficients + Cost(decimal_time(pole.divisor_bits()))
 
 
@@ -211,7 +216,7 @@ def handing_over_cost(terms: int, bits: int) -> Cost:
     return Cost(terms * (_TERM_TIME + decimal_time(bits)))
 
 
-def _coefficient_bits(pole: Pole) -> int:
+def coefficient_bits(pole: Pole) -> int:
     """On average."""
     terms = pole.degree + 1
     bits = series.coefficient_bits(pole.shape(), terms) + binomial_bits(pole.power, terms)

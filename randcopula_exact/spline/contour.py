@@ -19,6 +19,8 @@ from ..support.progress import track
 from .integrand import Integrand
 from .saddles import Saddle
 
+_CENTRE_BITS = 128  # on the line through the saddle itself, nothing cancels
+
 # Calibration.
 _LONG_SERIES = 2
 _PRODUCTS_A_TERM = 4
@@ -109,7 +111,7 @@ class Rule:
 
 def log_estimate(saddle: Saddle) -> arb:
     """Of the integral, by the saddle-point approximation."""
-    with precision(saddle.integrand.working_bits(0)):
+    with precision(_CENTRE_BITS):
         width = Line(saddle.integrand, arb(0)).width.log()
     return saddle.log_size + width
 
@@ -117,7 +119,7 @@ def log_estimate(saddle: Saddle) -> arb:
 def plan(saddle: Saddle, tolerance: arb, most_time: int) -> Rule | None:
     """A rule with an error near exp(tolerance), if one takes no more than about that time."""
     tolerance = (tolerance - saddle.log_size).mid()
-    with precision(saddle.integrand.working_bits(0)):
+    with precision(_CENTRE_BITS):
         centre = Line(saddle.integrand, arb(0))
         log_mass = centre.log_mass()
         if log_mass < tolerance:

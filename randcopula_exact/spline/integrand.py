@@ -30,8 +30,11 @@ class Integrand:
     clusters: tuple[Cluster, ...] = ()
 
     def log_size(self, x: arb) -> arb:
-        poles = self.poles if len(self.poles) < 100 else track(self.poles, "poles", len(self.poles))
-        size = self.constant - sum((e * abs(1 - x * r).log() for r, e in poles), arb(0))
+        products: dict[fmpz, arb] = {}  # by order: a symmetric law needs half the logarithms
+        for rate, order in self.poles:
+            products[order] = (1 - x * rate) * products.get(order, 1)
+        orders = products if len(products) < 100 else track(products, "poles", len(products))
+        size = self.constant - sum((e * abs(products[e]).log() for e in orders), arb(0))
         size += self.series(x) + self.remainder(abs(x))
         return size - self.order * abs(x).log() if self.order else size
 

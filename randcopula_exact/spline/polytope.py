@@ -9,15 +9,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from flint import arb, fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from ..counting.polytope.cones import Cones
 from ..counting.tally import Tally
 from ..support.limits import Cost, fraction_cost, in_bytes
-from .block_sums import BlockSums
+from .block_sums import ByBlocks
 from .curves import SMOOTH, SearchedCurve
 from .mixtures import Mixture, Polynomial
-from .places import Place
 from .residues import Function, Pole
 
 _COEFFICIENT = Cost(5000)  # calibration
@@ -112,7 +111,7 @@ class PolytopeBlocks(Mixture):
 
 
 @dataclass(frozen=True)
-class PolytopeSpline(SearchedCurve):
+class PolytopeSpline(ByBlocks, SearchedCurve):
     blocks: PolytopeBlocks
 
     @property
@@ -139,19 +138,6 @@ class PolytopeSpline(SearchedCurve):
 
     def exact_value(self, function: Function, w: fmpq) -> fmpq:
         return self.blocks.exact_value(function, w)
-
-    def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
-        return self._enclose_at(function, Place.at(w), bits)
-
-    def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
-        return self._sums.cost(bits)
-
-    def _enclose_at(self, function: Function, w: Place, bits: int) -> arb:
-        return self._sums.enclose(function, w, bits)
-
-    @cached_property
-    def _sums(self) -> BlockSums:
-        return BlockSums(self.blocks)
 
     @cached_property
     def _is_centred(self) -> bool:

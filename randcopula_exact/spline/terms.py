@@ -9,7 +9,6 @@ a few dozen terms, digits come sooner from an integral along `paths`.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 from flint import acb, acb_series, arb, fmpq, fmpq_poly
@@ -20,7 +19,7 @@ from ..exact.balls import binary_size, precision, sign_of
 from ..exact.rounding import sign
 from ..support.limits import SECOND, USUAL_LIMIT, Cost, fraction_cost, multiplication_time
 from . import paths
-from .block_sums import BlockSums
+from .block_sums import ByBlocks
 from .path_curves import PathCurve
 from .places import Place
 from .residues import ASK_FOR_DIGITS, Function
@@ -145,16 +144,8 @@ class TermsSpline(PathCurve):
         return fmpq(self.terms)
 
 
-class _ByBlocks(TermsSpline):
-    @cached_property
-    def _sums(self) -> BlockSums:
-        return BlockSums(self.blocks)
-
-    def enclose(self, function: Function, w: fmpq, bits: int) -> arb:
-        return self._sums.enclose(function, Place.at(w), bits)
-
-    def enclosure_cost(self, function: Function, w: fmpq, bits: int) -> Cost:
-        return self._sums.cost(bits)
+class _ByBlocks(ByBlocks, TermsSpline):
+    pass
 
 
 class _Power(paths.Integrand):

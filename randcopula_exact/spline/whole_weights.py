@@ -4,19 +4,23 @@ from dataclasses import dataclass
 from functools import partial
 
 import sympy
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from ..counting.tally import Tally
 from ..exact.balls import precision
 from ..exact.rounding import correctly_rounded, rounded
-from ..support.limits import Cost
-from . import enclosures, moments, quantiles
+from ..support.limits import SECOND, USUAL_LIMIT, Cost
+from . import blocks, enclosures, moments, quantiles
+from .block_sums import ByBlocks
 from .curves import SMOOTH, Curve
+from .mixtures import Mixture, Polynomial
 from .places import Place
-from .residues import Function
+from .residues import Function, Pole
 from .values import exact_cost, exact_value
 
 _SMOOTH_FROM = 100  # the total weight
+_HEAVIEST_BY_BLOCKS = 1000  # beyond, adding them up takes longer than an integral
+_QUICK_BLOCKS = Cost(SECOND // 2, USUAL_LIMIT.size)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,12 @@ class WholeSpline(Curve):
     @property
     def has_corners(self) -> bool:
         return bool(self.tally.total < _SMOOTH_FROM)
+
+    def for_many_values(self) -> "WholeSpline":
+        if self.tally.total > _HEAVIEST_BY_BLOCKS:
+            return self
+        is_quick = blocks.closed_form_cost(self.tally, "cdf").within(_QUICK_BLOCKS)
+        return _ByBlocks(self.tally) if is_quick else self
 
     def exact_cost(self, function: Function, w: fmpq) -> Cost:
         return exact_cost(self.tally, function, w)
@@ -82,3 +92,35 @@ class WholeSpline(Curve):
         """Where the standard deviation is rational, values can be rational, and so be ties."""
         std = Place.at(fmpq(0), 1, self.variance).rational
         return WholeSpline(self.tally.mapped(1 / std, -self.tally.mean / std)) if std else None
+
+
+class _ByBlocks(ByBlocks, WholeSpline):
+    @property
+    def blocks(self) -> Mixture:
+        return _OneSpline(self.tally)
+
+
+@dataclass(frozen=True)
+class _OneSpline(Mixture):
+    tally: Tally
+
+    _is_as_symmetric_as_its_tally = True
+
+    @property
+    def order(self) -> int:
+        return int(self.tally.total)
+
+    @property
+    def turn(self) -> int:
+        return blocks.middle_knot(self.tally)
+
+    def _cdf_polynomial(self, pole: Pole) -> Polynomial:
+        pole = Pole(pole.tally, pole.index, density=False)
+        zeros = [fmpz(0)] * (pole.power - pole.degree)
+        return pole.scalar() * (-1) ** len(zeros), zeros + blocks.block_polynomial(pole)
+
+    def _block_cost(self, pole: Pole) -> Cost:
+        return blocks.block_cost(pole)
+
+    def _coefficient_bits(self, pole: Pole) -> int:
+        return blocks.coefficient_bits(pole)

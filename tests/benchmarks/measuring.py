@@ -44,3 +44,8 @@ def measure(module, job, *arguments):
 
 def duration(seconds):
     return f"{1000 * seconds:.3g} ms" if seconds < 0.1 else f"{seconds:.3g} s"
+
+
+def is_chosen(title):
+    words = [word for word in sys.argv[1:] if not word.startswith("--")]
+    return not words or any(word in title for word in words)

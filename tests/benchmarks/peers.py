@@ -1,4 +1,4 @@
-"""Us beside general tools, on the same work: python -m tests.benchmarks.peers
+"""Us beside general tools, on the same work: python -m tests.benchmarks.peers [words of a title]
 
 Exact answers are compared modulo a prime, SciPy's to ten digits. A peer gets every saving that
 does not need our recurrence: only the blocks on the lighter side, symmetric ones once, integers in
@@ -9,7 +9,7 @@ import math
 import shutil
 import subprocess
 from collections import Counter
-from functools import reduce
+from functools import partial, reduce
 from itertools import permutations
 
 import numpy as np
@@ -19,7 +19,7 @@ from flint import fmpq, fmpz, fmpz_poly
 import randcopula_exact as rc
 from randcopula_exact.spline.blocks import closed_form
 
-from .measuring import duration, measure, timed
+from .measuring import duration, is_chosen, measure, timed
 
 PRIME = 2**61 - 1
 W = sympy.Symbol("w")
@@ -248,12 +248,69 @@ def joint_numpy(k=11, tail=9):
     return seconds, sorted([*cell, n] for cell, n in counts.items())
 
 
+# A million doubles, from a new law each time. Densities are compared by their sum, and draws by
+# their variance.
+
+MANY = 10**6
+
+
+def _densities(k, make):
+    x = np.random.default_rng(0).uniform(0, (k // 2) / k, MANY)
+    seconds, values = timed(lambda: make(fmpq(k // 2, k))(x), 5)
+    return seconds, f"{values.sum():.10g}"
+
+
+def _densities_ours(k):
+    return _densities(k, lambda u: rc.Y(k).at(u, u).pdf)
+
+
+def _densities_scipy(k):
+    from scipy.interpolate import BSpline
+
+    def make(u):
+        knots = np.repeat(np.arange(k // 2 + 1) / k, weights(k, k // 2))
+        spline = BSpline.basis_element(knots)
+        return lambda x: spline(x) * ((len(knots) - 1) / knots[-1])
+
+    return _densities(k, make)
+
+
+four_ours, four_scipy = partial(_densities_ours, 4), partial(_densities_scipy, 4)
+five_ours, five_scipy = partial(_densities_ours, 5), partial(_densities_scipy, 5)
+
+
+def _draws(draw):
+    from scipy import stats
+
+    seconds, values = timed(lambda: draw(stats, np.random.default_rng(0)), 5)
+    return seconds, f"{values.var():.1e}"
+
+
+def _draws_ours(model):
+    return _draws(lambda _, rng: model(8).at("1/2", "1/2").to_scipy().rvs(MANY, rng))
+
+
+mixed_ours, single_ours = partial(_draws_ours, rc.Y), partial(_draws_ours, rc.X)
+
+
+def mixed_dirichlet():
+    return _draws(lambda _, rng: rng.dirichlet(weights(8, 4), MANY) @ (np.arange(5) / 8))
+
+
+def single_hypergeom():
+    return _draws(lambda stats, rng: stats.hypergeom(8, 4, 4).rvs(MANY, rng) / 8)
+
+
 CONTESTS = {
     "CDF of Y_5(2/5, 2/5): ours whole, theirs one piece": ("piece", "sympy", "maxima"),
     "Blocks of the CDF of Y_8(1/2, 1/2)": ("blocks", "flint", "pari"),
     "One exact value of that CDF": ("value", "flint", "pari"),
     "That value: ours to 30 proved digits, theirs a double": ("digits", "scipy"),
     "Joint law of tau and rho, k = 11": ("joint", "numpy"),
+    "Density of Y_4(1/2, 1/2) at 10^6 doubles, with the set-up": ("four", "scipy"),
+    "The same for Y_5(2/5, 2/5)": ("five", "scipy"),
+    "10^6 draws of Y_8(1/2, 1/2) through `to_scipy()`": ("mixed", "dirichlet"),
+    "The same for X_8(1/2, 1/2)": ("single", "hypergeom"),
 }
 PEERS = {
     "ours": ("randcopula", None),
@@ -263,12 +320,16 @@ PEERS = {
     "pari": ("PARI/GP power series", "gp"),
     "scipy": ("SciPy `BSpline`", None),
     "numpy": ("NumPy enumeration", None),
+    "dirichlet": ("NumPy `dirichlet`", None),
+    "hypergeom": ("SciPy `hypergeom`", None),
 }
 
 
 def main():
     print("| work | tool | time | peak memory | ratio |\n| --- | --- | --- | --- | --- |")
     for title, (job, *peers) in CONTESTS.items():
+        if not is_chosen(title):
+            continue
         for peer in ("ours", *peers):
             name, program = PEERS[peer]
             if program and not shutil.which(program):
@@ -285,7 +346,9 @@ def main():
                 duration(result.seconds),
                 f"{result.megabytes} MB",
             ]
-            print(f"| {' | '.join(cells)} | {result.seconds / ours.seconds:,.0f} |", flush=True)
+            ratio = result.seconds / ours.seconds
+            cells.append(f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}")
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
-"""Our own times and peak memory: python -m tests.benchmarks.reach [--long]"""
+"""Our own times and peak memory: python -m tests.benchmarks.reach [--long] [words]"""
 
 import io
+import math
 import os
 import subprocess
 import sys
 import tempfile
+from contextlib import nullcontext
 from fractions import Fraction
 from functools import partial
 from itertools import product
@@ -13,9 +15,10 @@ import numpy as np
 import sympy
 
 import randcopula_exact as rc
+from randcopula_exact.counting.measures.halves import gap_counts
 from randcopula_exact.spline.blocks import closed_form
 
-from .measuring import duration, measure, timed
+from .measuring import duration, is_chosen, measure, timed
 
 w, k, u, v = sympy.symbols("w k u v")
 
@@ -49,6 +52,44 @@ def values(size, at, digits=None):
     return slowest(
         lambda f=f: getattr(centre(size), f)(at, digits=digits) for f in ("cdf", "sf", "pdf")
     )
+
+
+def near_the_mean(size):
+    def work(name):
+        return getattr(centre(size).standardised(), name)("1.5", digits=30)
+
+    return slowest(partial(work, name) for name in ("cdf", "sf", "pdf"))
+
+
+def many_doubles(point=None):
+    """Half of the points cover the support, and half the mass. Each run starts from a new law."""
+
+    def works():
+        for size, name in product(range(2, 13), ("cdf", "sf", "pdf")):
+            new = partial(rc.Yhat(size).at, *point) if point else partial(centre, size)
+            law, generator, half = new(), np.random.default_rng(0), 500_000
+            near = generator.normal(float(law.mean()), 2 * float(law.std()), half)
+            x = np.concatenate([generator.uniform(*map(float, law.support()), half), near])
+            yield lambda new=new, name=name, x=x: getattr(new(), name)(x)
+
+    return slowest(works())
+
+
+# Of the two middle values of rho, from Gustafson's tables (2009).
+PUBLISHED = {22: 2257287926517768227, 26: 537461622176981217917425}
+
+
+def rho(size, **limits):
+    """Checked by its total, its symmetry, the formulas for its moments, and the published count."""
+    with rc.limits(**limits) if limits else nullcontext():
+        seconds, counts = timed(lambda: gap_counts(size), 0.001)
+    assert sum(counts) == math.factorial(size) and counts == counts[::-1]
+    assert PUBLISHED.get(size) in (None, counts[len(counts) // 2])
+    values = [Fraction(size**3 - size - 12 * gap, size**3) for gap in range(len(counts))]
+    for order in (2, 4, 6, 8):
+        moment = sum(n * x**order for n, x in zip(counts, values)) / sum(counts)
+        assert rc.X(k).measure("rho").moment(order).subs(k, size) == moment
+    return seconds
 
 
 def reports():
@@ -119,13 +160,23 @@ JOBS = {
     "30 digits of cdf, sf or pdf, k = 100": lambda: values(
         100, Fraction(1, 4) + Fraction(1, 10**81), 30
     ),
-    "30 digits of cdf, sf or pdf, k = 1000": lambda: values(1000, "0.3", 30),
+    **{
+        f"30 digits of cdf, sf or pdf {where}, k = {size}": partial(job, size)
+        for size in (1000, 10_000)
+        for where, job in {
+            "within the law's spread": near_the_mean,
+            "at w = 0.3": lambda size: values(size, "0.3", 30),
+            "at w = 0.2501": lambda size: values(size, "0.2501", 30),
+        }.items()
+    },
     "30 digits of a standardised quantile, k = 20": once(
         lambda: centre(20).standardised().ppf("0.95", digits=30)
     ),
     "30 digits of a standardised quantile, k = 100": once(
         lambda: centre(100).standardised().ppf("0.95", digits=30)
     ),
+    "Slowest cdf, sf or pdf at 10^6 doubles, k from 2 to 12": lambda: many_doubles(),
+    "Slowest of those off the mesh": lambda: many_doubles(("0.37", "0.41")),
     "10,000 doubles through `lambdify`, k = 6": lambda: many_floats(centre(6)),
     "The same off the mesh": lambda: many_floats(rc.Yhat(6).at("0.37", "0.41")),
     **{
@@ -180,6 +231,7 @@ JOBS = {
     **{f"`tau_rho({n})`": once(lambda n=n: rc.tau_rho(n).counts) for n in (12, 16, 18)},
     "Mean mass below a quantile, k = 12": once(lambda: rc.tau_rho(12, "M").mean_below(0)),
     "Law of tau, k = 200": once(lambda: rc.X(200).measure("tau").cdf(0)),
+    **{f"Law of rho, k = {n}": partial(rho, n) for n in (22, 24)},
     "Six measures of a permutation of 100,000": once(all_measures),
     "One whole copula from Y(10)": once(lambda: rc.Y(10).sample(rng=0)),
     "Slowest default data report, n up to 100,000": reports,
@@ -190,7 +242,8 @@ LONG_JOBS = {
     "Z(7): Piecewise": raised(lambda: rc.Z(7).at("3/7", "3/7").cdf(w)),
     "Exact cdf, k = 10": once(lambda: centre(10).cdf("0.2501")),
     "`tau_rho(20)`": once(lambda: rc.tau_rho(20).counts),
-    "Law of rho, k = 22": once(lambda: rc.X(22).measure("rho").cdf(0)),
+    "Law of rho, k = 26": lambda: rho(26),
+    "Law of rho, k = 27": lambda: rho(27, seconds=3600, memory="20 GB"),
 }
 
 
@@ -200,6 +253,6 @@ def run(name):
 
 if __name__ == "__main__":
     print(f"{os.cpu_count()} cores\n\n| work | time | peak memory |\n| --- | --- | --- |")
-    for name in JOBS | (LONG_JOBS if "--long" in sys.argv else {}):
+    for name in filter(is_chosen, JOBS | (LONG_JOBS if "--long" in sys.argv else {})):
         result = measure("tests.benchmarks.reach", "run", name)
         print(f"| {name} | {duration(result.seconds)} | {result.megabytes} MB |", flush=True)
