@@ -11,11 +11,8 @@ import pytest
 import scipy.stats
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sympy.utilities.iterables import partitions
 
 import randcopula_exact as rc
-from randcopula_exact.counting.measures.ties import tied_cost
-from randcopula_exact.data.inference import TIED_LIMITS
 
 from . import oracle
 
@@ -43,8 +40,8 @@ def test_known_values():
 def test_n_200_neither_overflows_nor_rounds_to_0():
     report = rc.analyse(range(200), [1, 0, *range(2, 200)])
     assert report.kendall.greater == F(200, factorial(200))
-    assert report.spearman is None and "--slow" in report.omitted["spearman"]
-    assert "left out" in report.render() and "sample tau = " in report.render()
+    assert report.spearman is None and "--resamples" in report.omitted["spearman"]
+    assert "No exact p-value" in report.render() and "sample tau " in report.render()
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -86,12 +83,6 @@ def test_two_by_two_is_fishers_test():
     x, y = [0] * 20 + [1] * 20, [0] * 15 + [1] * 5 + [0] * 5 + [1] * 15
     expected = F(sum(comb(20, m) ** 2 for m in range(15, 21)), comb(40, 20))
     assert rc.analyse(x, y).kendall.greater == rc.analyse(x, y).spearman.greater == expected
-
-
-def test_every_pattern_of_ties_at_n_12_is_within_the_limit():
-    patterns = [[size for size, n in p.items() for _ in range(n)] for p in partitions(12)]
-    patterns += [pattern[::-1] for pattern in patterns]
-    assert all(tied_cost(x, y).within(TIED_LIMITS[0]) for x in patterns for y in patterns)
 
 
 def test_rho_given_tau_against_enumeration():
@@ -237,7 +228,8 @@ def test_ambiguities_can_be_settled():
         ("a;b\n1,5;1\n2.5;2\n", "line 3, column 'a'.*decimal mark"),
         ("a,b\n1,2\n2,x\n3,4\n", "line 3, column 'b': 'x'"),
         ("a,b\n1,oops\n2,3\n3,4\n", "line 2, column 'b'"),
-        ("a,b\n1,2\n2,inf\n3,4\n", "line 3, column 'b'"),
+        ("a,b\n2020-01-01,2\n2020-02-30,1\n2020-03-01,4\n", "line 3, column 'a'.*not a date"),
+        ("a,b\n5:30,2\n1:02:03,1\n", "line 3, column 'a'.*without seconds"),
         ("a,b\n$1,2\n$2,3\n", "line 2, column 'a'"),
         ("a,b\n1,2\n2,1e999999999\n3,4\n", "line 3"),
         ("a b\n1 2\n3\n4 5\n", "line 3 has 1 cells"),

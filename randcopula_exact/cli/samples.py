@@ -45,6 +45,11 @@ def data(
     slow: Annotated[
         bool, typer.Option("--slow", help="Allow minutes for the exact tests.")
     ] = False,
+    resamples: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="Also sample the p-values, from N random rearrangements."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="For those; 0 by default.")] = None,
     header: Annotated[
         bool | None, typer.Option("--header/--no-header", help="Whether there is a header.")
     ] = None,
@@ -59,9 +64,11 @@ def data(
     \b
     Examples:
       randcopula data examples/marks.csv --x algebra --y analysis
-      randcopula data examples/marks.csv --x algebra --y analysis --k 3 --digits 4
+      randcopula data examples/marks.csv --x algebra --y analysis --k 3 --digits 6
+      randcopula data examples/marks.csv --x algebra --y analysis --resamples 10000
     """
-    from ..data.report import analyse_file, data_result, largest_matrix
+    from ..data.presentation import data_result
+    from ..data.report import analyse_file, largest_matrix
 
     places = None if digits is None else digit_count(digits)
 
@@ -76,8 +83,10 @@ def data(
             decimal=decimal,
             encoding=encoding,
             sheet=sheet,
+            resamples=resamples,
+            rng=seed,
         )
-        return data_result(report, places, largest_matrix(k))
+        return data_result(report, out.style.format, places, largest_matrix(k), out.full)
 
     out.write(compute)
 

@@ -22,6 +22,7 @@ from ..support.errors import RandCopulaError, excerpt
 from ..support.limits import Cost
 from . import inputs
 from .birkhoff import decomposition
+from .columns import paired, sample_masses
 from .extension import Extension
 from .masses import Masses, permutation_cost
 from .measures import Sums
@@ -76,7 +77,7 @@ class DiscreteCopula:
         >>> DiscreteCopula.from_sample([7, 7, 9], [1, 2, 3]).matrix.tolist()
         [[1/2, 1/2, 0], [1/2, 1/2, 0], [0, 0, 1]]
         """
-        return cls(inputs.sample_masses(x, y))
+        return cls(sample_masses(*paired(x, y)))
 
     @classmethod
     def from_mixture(cls, parts: Iterable[tuple[Number, "DiscreteCopula | Sequence[int]"]]) -> Self:

@@ -1,8 +1,6 @@
-"""From permutations, matrices, values and samples to masses, with the axioms checked."""
+"""From permutations, matrices and values to masses, with the axioms checked."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Set
-from itertools import groupby
 from typing import Any
 
 from flint import fmpq
@@ -86,58 +84,6 @@ def value_masses(values: Any) -> Masses:
             for i in range(k)
         ]
     )
-
-
-def sample_masses(x: Any, y: Any, names: tuple[str, str] = ("x", "y")) -> Masses:
-    """Tied values form a group of lines, so the order of the rows plays no part."""
-    xs, ys = paired(x, y)
-    _mesh_size(len(xs), "a sample needs at least two complete rows")
-    (x_groups, x_sizes), (y_groups, y_sizes) = map(_ranked, (xs, ys), names)
-    return Masses.of_groups(x_sizes, y_sizes, Counter(zip(x_groups, y_groups)))
-
-
-def paired(x: Any, y: Any) -> tuple[list[Any], list[Any]]:
-    xs, ys = listed(x, "x"), listed(y, "y")
-    if len(xs) != len(ys):
-        raise RandCopulaError(f"x has {len(xs)} values and y has {len(ys)}; give one y for each x")
-    return xs, ys
-
-
-def is_missing(value: Any) -> bool:
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):  # pandas is optional
-        return True
-    return bool(value != value)
-
-
-def _ranked(values: list[Any], name: str) -> tuple[list[int], list[int]]:
-    """Each value's group, and the groups' sizes."""
-    # Reading keeps the order of small integers and finite floats, so those can stay as they are.
-    order = list(range(len(values)))
-    if not all(type(v) in (int, float) and abs(v) < 2**53 for v in values):
-        values = [v if type(v) is fmpq else _read(v, p, name) for p, v in enumerate(values, 1)]
-        # Fractions compare slowly. After this sort, the exact one has little left to do.
-        order.sort(key=[int((v.p << 64) // v.q) for v in values].__getitem__)
-    order.sort(key=values.__getitem__)
-    groups, sizes = [0] * len(values), []
-    for group, (_, members) in enumerate(groupby(order, key=values.__getitem__)):
-        positions = list(members)
-        sizes.append(len(positions))
-        for position in positions:
-            groups[position] = group
-    if len(sizes) == 1:
-        raise RandCopulaError(
-            f"{name} is constant (always {excerpt(values[0])}), so it has no ranks to compare; "
-            "choose a column that varies"
-        )
-    return groups, sizes
-
-
-def _read(value: Any, position: int, name: str) -> fmpq:
-    if is_missing(value):
-        raise RandCopulaError(
-            f"value {position} of {name} is missing; drop that row, or use analyse(), which does"
-        )
-    return rational(value, f"value {position} of {name}")
 
 
 def _mesh_size(k: int, requirement: str) -> int:

@@ -1,5 +1,9 @@
 """Factorials and binomial coefficients in FLINT's integers."""
 
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
 from flint import fmpz
 
 from ..support.errors import excerpt
@@ -24,6 +28,15 @@ def binomial(top: int, bottom: int) -> fmpz:
     if top.bit_length() < 64:
         return fmpz.bin_uiui(top, bottom)
     return fmpz(top - bottom + 1).rising(bottom) // factorial(bottom)
+
+
+def multinomial(sizes: Sequence[int]) -> fmpz:
+    return math.prod(map(binomial, accumulate(sizes), sizes), start=fmpz(1))
+
+
+def untied_pairs(sizes: Sequence[int]) -> int:
+    """The pairs of things from different groups."""
+    return (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2
 
 
 def _factorial_cost(k: int) -> Cost:

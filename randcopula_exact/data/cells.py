@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from ..exact.constants import infinite_side
 from ..exact.reading import rational
 from ..support.errors import RandCopulaError, quoted
+from .ordinals import ordinal
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "#n/a", ".", "-", "–", "—", "?"}
 _GAPS = " '’\u00a0\u202f\u2009"
@@ -47,12 +49,31 @@ def looks_numeric(cell: str) -> bool:
     return any(pattern.fullmatch(bare) for pattern in _PATTERNS.values())
 
 
+def looks_ordered(cell: str) -> bool:
+    return looks_numeric(cell) or bool(infinite_side(cell) or ordinal(cell))
+
+
+def ordinals(column: Column) -> list[fmpq | None] | None:
+    """None unless it starts with a date, a duration or a truth value."""
+    first = ordinal(next((cell for cell in column.cells if not is_missing_text(cell)), ""))
+    if first is None:
+        return None
+    values = []
+    for line, cell in zip(column.lines, column.cells):
+        kind, value = (first[0], None) if is_missing_text(cell) else ordinal(cell) or ("", None)
+        if kind != first[0]:
+            message = f"{quoted(cell)} is not {first[0]}, as the first cell is; correct it"
+            raise _fault(column, line, message)
+        values.append(value)
+    return values
+
+
 def possible_marks(column: Column) -> set[str]:
     """The decimal marks under which every cell is a number."""
     marks = set(_PATTERNS)
     for line, cell in zip(column.lines, column.cells):
         fitting = {mark for mark in marks if _PATTERNS[mark].fullmatch(cell)}
-        if fitting or is_missing_text(cell):
+        if fitting or is_missing_text(cell) or infinite_side(cell):
             marks = fitting or marks
             continue
         mixed = any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
@@ -61,7 +82,8 @@ def possible_marks(column: Column) -> set[str]:
             line,
             f"{quoted(cell)} has another decimal mark than the cells above; use one throughout"
             if mixed
-            else f"{quoted(cell)} is not a plain finite number; correct it, or write NA if missing",
+            else f"{quoted(cell)} is not a plain number; correct it, or write NA if missing. "
+            "Write dates as 2024-01-31, and ordered categories as numbers",
         )
     return marks
 
@@ -91,14 +113,21 @@ def _differs(column: Column, mark: str, marks: set[str]) -> bool:
 
 def _read(column: Column, mark: str) -> list[fmpq | None]:
     plain, pattern = _TO_PLAIN[mark], _PATTERNS[mark]
-    values: list[fmpq | None] = []
+    values: list[Any] = []
+    infinite = []
     for line, cell in zip(column.lines, column.cells):
         if is_missing_text(cell):
             values.append(None)
         elif pattern.fullmatch(cell):
             values.append(rational(cell.translate(plain)))
+        elif side := infinite_side(cell):
+            values.append(fmpq(side))
+            infinite.append(len(values) - 1)
         else:
             raise _fault(column, line, f"{quoted(cell)} has another decimal mark; check --decimal")
+    beyond = 1 + max(map(abs, filter(None, values))) if infinite else 0
+    for place in infinite:  # only ranks matter
+        values[place] *= beyond
     return values
 
 

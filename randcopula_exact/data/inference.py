@@ -1,8 +1,8 @@
-"""Exact tests of independence for a sample, and the limits that keep them quick."""
+"""Tests of independence for a sample, and the limits that keep them quick."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import comb
 from typing import NamedTuple
 
 import sympy
@@ -10,17 +10,19 @@ from flint import fmpq
 
 from ..copulas.joint import JointLaw
 from ..copulas.measures import Sums
-from ..counting.measures.inversions import inversion_tails
-from ..counting.measures.laws import measure_tally
-from ..counting.measures.ties import Statistic, centred_ranks, tied_cost, tied_tally
-from ..counting.tally import Tally
-from ..exact.printable import over_root, to_flint, to_sympy
+from ..counting.factorials import untied_pairs
+from ..counting.measures.halves import gap_cost, gap_counts
+from ..counting.measures.inversions import inversion_tails, inversion_tails_cost
+from ..counting.measures.subsets import Packing
+from ..counting.ties.moves import Statistic, centred_ranks
+from ..counting.ties.tails import methods
+from ..exact.printable import over_root, to_sympy
 from ..support.errors import TooLargeError
-from ..support.limits import MEGABYTE, SECOND, Cost, describe_time
+from ..support.limits import MEGABYTE, SECOND, Cost, describe_size, describe_time, in_force
 
-# The largest n without ties, by default and with `slow`.
-LARGEST = {"Kendall's test": (700, 2000), "Spearman's test": (18, 23), "rho given tau": (17, 20)}
-TIED_LIMITS = (Cost(4 * SECOND, 2000 * MEGABYTE), Cost(120 * SECOND, 6000 * MEGABYTE))
+# For each part of a report, by default and with `slow`.
+LIMITS = (Cost(15 * SECOND, 2000 * MEGABYTE), Cost(300 * SECOND, 8000 * MEGABYTE))
+_WITHIN_REACH = Cost(86_400 * SECOND, 128_000 * MEGABYTE)  # of someone's own limits
 
 
 class PValues(NamedTuple):
@@ -58,9 +60,12 @@ class Inference:
     def has_ties(self) -> bool:
         return any(len(sizes) < self.n for sizes in self.group_sizes)
 
+    def observed(self, statistic: Statistic) -> int:
+        return self.sums.concordance if statistic == "kendall" else self.sums.rank_product
+
     def sample_tau(self) -> sympy.Expr:
         """Kendall's tau-b."""
-        x, y = (comb(self.n, 2) - sum(comb(m, 2) for m in sizes) for sizes in self.group_sizes)
+        x, y = map(untied_pairs, self.group_sizes)
         return over_root(fmpq(self.sums.concordance), x * y)
 
     def sample_rho(self) -> sympy.Expr:
@@ -72,27 +77,26 @@ class Inference:
         return over_root(fmpq(self.sums.rank_product), x * y)
 
     def kendall(self) -> PValues:
-        if self.has_ties:
-            return self._tied("kendall", self.sums.concordance)
-        self._require("Kendall's test")
-        greater, less = inversion_tails(self.n, (comb(self.n, 2) - self.sums.concordance) // 2)
-        return PValues(*map(to_sympy, (greater, less, min(fmpq(1), 2 * min(greater, less)))))
+        sizes, others = sorted(self.group_sizes, key=len)
+        if len(others) < self.n:
+            return self._tied("kendall")
+        inversions = (untied_pairs(sizes) - self.sums.concordance) // 2
+        self._require([inversion_tails_cost(sizes, inversions)])
+        return _symmetric(*inversion_tails(sizes, inversions))
 
     def spearman(self) -> PValues:
         if self.has_ties:
-            return self._tied("spearman", self.sums.rank_product)
-        self._require("Spearman's test")
-        if self.n <= LARGEST["rho given tau"][self.slow]:  # that count is made anyway
-            tally = Tally.of((to_flint(rho), n) for (_, rho), n in self.joint_law.counts.items())
-        else:
-            tally = measure_tally(self.n, "rho", "checkerboard")
-        return _p_values(tally, fmpq(3 * self.sums.rank_product, self.n**3))
+            return self._tied("spearman")
+        self._require([gap_cost(self.n)])
+        counts, n = gap_counts(self.n), self.n
+        gaps = (n**3 - n - 3 * self.sums.rank_product) // 12
+        return _symmetric(*(fmpq(sum(x), sum(counts)) for x in (counts[: gaps + 1], counts[gaps:])))
 
     @cached_property
     def joint_law(self) -> JointLaw:
         if self.has_ties:
-            raise TooLargeError("the law of rho given tau is for samples without ties")
-        self._require("rho given tau")
+            raise TooLargeError("it is for samples without ties")
+        self._require([Packing.of_both(self.n).cost()])
         return JointLaw(self.n, "checkerboard")
 
     def rho_given_tau(self) -> Position:
@@ -104,25 +108,38 @@ class Inference:
             law.cdf(rho), law.sf(rho) + law.pmf(rho), *(x * to_sample_scale for x in summaries)
         )
 
-    def _tied(self, statistic: Statistic, observed: int) -> PValues:
-        cost = tied_cost(*self.group_sizes)
-        if cost.is_allowed(TIED_LIMITS[self.slow]):
-            return _p_values(tied_tally(statistic, *self.group_sizes), fmpq(observed))
-        reason = f"the permutation law given these ties, at n = {self.n}, is past the limit"
-        if cost.is_allowed(TIED_LIMITS[1]):
-            reason += f"; --slow (slow=True) gets it in about {describe_time(cost.nanoseconds)}"
-        raise TooLargeError(reason)
+    def _tied(self, statistic: Statistic) -> PValues:
+        ways, t = list(methods(statistic, *self.group_sizes)), self.observed(statistic)
+        way = ways[self._require([way.cost for way in ways])]
+        greater, above, far_above, not_far_below = way.chances_from([t, t + 1, abs(t), 1 - abs(t)])
+        two_sided = far_above + 1 - not_far_below if t else fmpq(1)
+        return PValues(*map(to_sympy, (greater, 1 - above, two_sided)))
 
-    def _require(self, part: str) -> None:
-        if self.n > LARGEST[part][self.slow]:
-            usual, slow = LARGEST[part]
-            raise TooLargeError(
-                f"n = {self.n} is past the limit of {usual}, or {slow} with --slow (slow=True)"
-            )
+    def _require(self, costs: Sequence[Cost]) -> int:
+        """The place of the quickest that is allowed."""
+        ascending = sorted(costs, key=lambda cost: cost.nanoseconds)
+        for cost in ascending:
+            if cost.is_allowed(LIMITS[self.slow]):
+                return costs.index(cost)
+        for cost in ascending:
+            if cost.is_allowed(LIMITS[True]):
+                raise TooLargeError(
+                    f"--slow (slow=True) gets it in about {describe_time(cost.nanoseconds)}"
+                )
+        for cost in ascending:
+            if cost.within(_WITHIN_REACH):
+                limit = in_force(LIMITS[self.slow])
+                flags = ["--max-seconds"] * (cost.nanoseconds > limit.nanoseconds)
+                flags += ["--max-memory"] * (cost.size > limit.size)
+                raise TooLargeError(
+                    f"it needs about {describe_time(cost.nanoseconds)} and "
+                    f"{describe_size(cost.size)}, past the limit "
+                    f"({' and '.join(flags)}, or rc.limits)"
+                )
+        raise TooLargeError(
+            f"it is out of reach at n = {self.n}{' with these ties' * self.has_ties}"
+        )
 
 
-def _p_values(tally: Tally, observed: fmpq) -> PValues:
-    greater = tally.total - tally.cumulative[tally.count_below(observed)]
-    less = tally.cumulative[tally.count_up_to(observed)]
-    as_far = sum(weight for value, weight in tally.entries() if abs(value) >= abs(observed))
-    return PValues(*(to_sympy(fmpq(count, tally.total)) for count in (greater, less, as_far)))
+def _symmetric(greater: fmpq, less: fmpq) -> PValues:
+    return PValues(*map(to_sympy, (greater, less, min(fmpq(1), 2 * min(greater, less)))))

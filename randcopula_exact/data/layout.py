@@ -4,13 +4,23 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..support.errors import RandCopulaError, quoted
-from .cells import Column, is_missing_text, looks_numeric, numbers, possible_marks
-from .sources import DataWarning, Row, Sheet
+from ..exact.constants import infinite_side
+from ..support.errors import DataWarning, RandCopulaError, quoted
+from .cells import (
+    Column,
+    is_missing_text,
+    looks_numeric,
+    looks_ordered,
+    numbers,
+    ordinals,
+    possible_marks,
+)
+from .sources import Row, Sheet
 
 _ROWS_SAMPLED = 500
 _SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
@@ -35,14 +45,15 @@ def two_columns(
         Column(layout.names[index], lines, [row.cells[index] for row in layout.body])
         for index in _chosen(layout, x, y)
     ]
-    own = [possible_marks(column) for column in columns]
+    ordered = list(map(ordinals, columns))
+    own = [{".", ","} if read else possible_marks(column) for column, read in zip(columns, ordered)]
     # One file has one decimal mark, so a column that shows it speaks for the other.
     shown = {"."} if sheet.delimiter is None else own[0] & own[1]
     if sheet.delimiter == "," and not any("," in cell for c in columns for cell in c.cells):
         shown = {"."}
     return [
-        (column.name, numbers(column, {decimal} if decimal else marks & shown or marks))
-        for column, marks in zip(columns, own)
+        (column.name, read or numbers(column, {decimal} if decimal else marks & shown or marks))
+        for column, read, marks in zip(columns, ordered, own)
     ]
 
 
@@ -50,21 +61,36 @@ def _is_comment(row: Row) -> bool:
     return bool(re.match(r"#(\s|$|#)", row.cells[0])) and not looks_numeric(row.cells[-1])
 
 
-def _layout(rows: list[Row], wanted: list[str], header: bool | None) -> Layout:
-    with_numbers = [r.cells for r in rows[:_ROWS_SAMPLED] if any(map(looks_numeric, r.cells))]
-    if not with_numbers:
-        raise RandCopulaError("the file holds no numbers; give two columns, with at least two rows")
-    ((width, _),) = Counter(map(len, with_numbers[::-1])).most_common(1)
-    sample = [cells for cells in with_numbers if len(cells) == width]
-    numeric = [
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) or bool(infinite_side(cell))
+
+
+def _columns_of(is_value: Callable[[str], bool], rows: list[Row]) -> tuple[int, list[int]]:
+    """The usual width, and the columns that mostly hold such values."""
+    with_values = [r.cells for r in rows[:_ROWS_SAMPLED] if any(map(is_value, r.cells))]
+    if not with_values:
+        return 0, []
+    ((width, _),) = Counter(map(len, with_values[::-1])).most_common(1)
+    sample = [cells for cells in with_values if len(cells) == width]
+    return width, [
         index
         for index, cells in enumerate(zip(*sample))
-        if 2 * sum(map(looks_numeric, cells)) >= max(1, sum(not is_missing_text(c) for c in cells))
+        if 2 * sum(map(is_value, cells)) >= max(1, sum(not is_missing_text(c) for c in cells))
     ]
+
+
+def _layout(rows: list[Row], wanted: list[str], header: bool | None) -> Layout:
+    # Dates and the like are chosen only by name, or where there are not two columns of numbers.
+    numbered, ordered = _columns_of(_is_number, rows), _columns_of(looks_ordered, rows)
+    has_row_names = bool(rows) and rows[0].cells[0].casefold() in _ROW_NAMES and 0 in numbered[1]
+    needs_more = len(numbered[1]) - has_row_names < 2 and len(ordered[1]) > len(numbered[1])
+    is_value, (width, numeric) = (looks_ordered, ordered) if needs_more else (_is_number, numbered)
+    if not width:
+        raise RandCopulaError("the file holds no numbers; give two columns, with at least two rows")
 
     def has_text(row: Row) -> bool:
         cells = [row.cells[index] for index in numeric if index < len(row.cells)]
-        return any(not looks_numeric(cell) and not is_missing_text(cell) for cell in cells)
+        return any(not is_value(cell) and not is_missing_text(cell) for cell in cells)
 
     def is_data(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
@@ -72,11 +98,11 @@ def _layout(rows: list[Row], wanted: list[str], header: bool | None) -> Layout:
         return len(row.cells) >= min(width, 2) and not has_text(row) and not is_title
 
     start = next(
-        (n for n, row in enumerate(rows) if is_data(row) and any(map(looks_numeric, row.cells))), 0
+        (n for n, row in enumerate(rows) if is_data(row) and any(map(is_value, row.cells))), 0
     )
     # Rows that are empty or faulty may stand between the header and the first sound row.
     for row in reversed(rows[:start]):
-        has_numbers = any(looks_numeric(row.cells[n]) for n in numeric if n < len(row.cells))
+        has_numbers = any(is_value(row.cells[n]) for n in numeric if n < len(row.cells))
         has_header_above = any(sum(map(bool, r.cells)) > 1 for r in rows[: start - 1])
         is_faulty = has_numbers and has_header_above and not header and not _names_all(row, wanted)
         is_units = _UNITS.fullmatch("".join(row.cells))
@@ -205,7 +231,7 @@ def _names(top: Row | None, body: list[Row], width: int) -> list[str]:
 
 
 def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().strip("'‘’“” ").split())
 
 
 def _chosen(layout: Layout, x: str | None, y: str | None) -> list[int]:

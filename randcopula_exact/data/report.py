@@ -7,24 +7,25 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
 import sympy
 
-from ..copulas import inputs
-from ..copulas.discrete import DiscreteCopula, matrix_table
+from ..copulas.columns import is_missing, paired, sample_masses
+from ..copulas.discrete import DiscreteCopula
 from ..copulas.extension import Extension
 from ..copulas.masses import Masses
 from ..copulas.measures import Sums
 from ..copulas.regions import OMEGA_0, outline
 from ..counting.measures.cells import FILLINGS, MEASURES
 from ..exact.reading import Number, choice
-from ..laws.queries import decimal
 from ..plotting.canvas import axes_or_new
 from ..plotting.concordance import draw_place, draw_plane
 from ..rendering.abridging import abridged
-from ..rendering.formats import rendered
-from ..rendering.notation import Label
-from ..rendering.results import Fact, Note, Report, Result, Table, Value
+from ..rendering.formats import Style, rendered
+from ..rendering.results import Result
 from ..support.errors import TooLargeError, excerpt
+from ..support.randomness import Seed
 from .inference import Inference
 from .layout import two_columns
+from .presentation import data_result
+from .sampled import Resampling, SampledTest
 from .sources import read_bytes, read_sheet
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ Part = TypeVar("Part")
 
 _LARGEST_MATRIX = 12  # shown without being asked for
 _LARGEST_CHOSEN_MATRIX = 200
-_LONGEST_PERMUTATION = 100
+_SAMPLING = "--resamples 100000 (resamples=) gives a sampled one"
 
 
 def analyse(
@@ -44,19 +45,24 @@ def analyse(
     k: Number | None = None,
     slow: bool = False,
     names: tuple[str, str] = ("x", "y"),
+    resamples: Number | None = None,
+    rng: Seed = None,
 ) -> "DataReport":
     """The exact report on a paired sample. Rows with a missing value are dropped.
+
+    With `resamples`, it also has p-values from that many random rearrangements.
 
     >>> report = analyse([10, 10, 20, 30, 30], [1, 2, 3, 4, 5])
     >>> report.spearman.two_sided
     1/15
     """
-    xs, ys = inputs.paired(x, y)
-    rows = [row for row in zip(xs, ys) if not any(map(inputs.is_missing, row))]
-    masses = inputs.sample_masses(
+    resampling = Resampling.read(resamples, rng)
+    xs, ys = paired(x, y)
+    rows = [row for row in zip(xs, ys) if not any(map(is_missing, row))]
+    masses = sample_masses(
         [row[0] for row in rows], [row[1] for row in rows], (excerpt(names[0]), excerpt(names[1]))
     )
-    return DataReport(masses, len(xs) - len(rows), names, k, slow)
+    return DataReport(masses, len(xs) - len(rows), names, k, slow, resampling)
 
 
 def analyse_file(
@@ -70,6 +76,8 @@ def analyse_file(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    resamples: Number | None = None,
+    rng: Seed = None,
 ) -> "DataReport":
     """The same for two columns, by name or number, of a CSV, TSV, text or xlsx file."""
     content, encoding = read_bytes(file, encoding)
@@ -79,11 +87,14 @@ def analyse_file(
     (x_name, xs), (y_name, ys) = two_columns(
         read_sheet(content, encoding, sheet), x_name, y_name, header, mark
     )
-    return analyse(xs, ys, k=k, slow=slow, names=(x_name, y_name))
+    return analyse(xs, ys, k=k, slow=slow, names=(x_name, y_name), resamples=resamples, rng=rng)
 
 
 class DataReport:
     """Made by `analyse`. A part past its limit is None, and `omitted` holds the reason."""
+
+    sampled_kendall: SampledTest | None = None
+    sampled_spearman: SampledTest | None = None
 
     def __init__(
         self,
@@ -92,6 +103,7 @@ class DataReport:
         names: tuple[str, str],
         k: Number | None,
         slow: bool,
+        resampling: Resampling | None = None,
     ) -> None:
         empirical, sums = DiscreteCopula(masses), Sums(masses)
         self.names, self.rows_used, self.rows_dropped = names, empirical.k, rows_dropped
@@ -100,6 +112,8 @@ class DataReport:
         self._largest_matrix = largest_matrix(k)
         self._empirical = empirical
         self._inference = inference = Inference(sums, bool(slow))
+        if resampling:
+            self.sampled_kendall, self.sampled_spearman = resampling.tests(inference)
         # The tests need some of the same sums.
         extend = partial(Extension, sums) if self.copula is empirical else self.copula.extend
         self.measures: dict[str, dict[str, sympy.Rational]] = {
@@ -124,8 +138,9 @@ class DataReport:
         standalone: bool = False,
         width: Number | None = None,
     ) -> str:
-        """The whole report, in any output format; with `digits`, in decimals."""
-        return rendered(data_result(self, digits, self._largest_matrix), format, standalone, width)
+        """The report, in any output format. Text and LaTeX abridge long exact values."""
+        style = Style.read(format, standalone, width)
+        return style.rendered(self._result(style.format, digits))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the checkerboard copula's (tau, rho), among the counts where we have them."""
@@ -142,76 +157,17 @@ class DataReport:
         try:
             return compute()
         except TooLargeError as error:
-            self.omitted[name] = str(error)
+            can_sample = name != "rho_given_tau" and self.sampled_kendall is None
+            self.omitted[name] = str(error) + f"; {_SAMPLING}" * can_sample
             return None
 
     def __repr__(self) -> str:
-        return rendered(
-            abridged(data_result(self, None, self._largest_matrix), ".render() gives all of it")
-        )
+        return rendered(abridged(self._result("text", None), ".render() gives all of it"))
+
+    def _result(self, format: str, digits: Number | None) -> Result:
+        return data_result(self, format, digits, self._largest_matrix)
 
 
 def largest_matrix(k: Number | None) -> int:
     """That a report prints, given the k asked for."""
     return _LARGEST_MATRIX if k is None else _LARGEST_CHOSEN_MATRIX
-
-
-def data_result(report: DataReport, digits: Number | None, largest_matrix: int) -> Report:
-    def value(name: str, number: sympy.Expr) -> Value:
-        return Value(Label.words(name), decimal(number, digits))
-
-    def part(
-        key: str, title: str, numbers: tuple[sympy.Expr, ...] | None, names: dict[str, str]
-    ) -> Result:
-        if numbers is None:
-            return Note(f"{title} is left out: {report.omitted[key]}.")
-        values = {field: value(name, x) for (field, name), x in zip(names.items(), numbers)}
-        return Report(Label.words(title), values)
-
-    tails = {
-        "greater": "p, one-sided for positive dependence",
-        "less": "p, one-sided for negative dependence",
-        "two_sided": "p, two-sided",
-    }
-    place = {
-        "at_most": "share with a rho at most the sample's",
-        "at_least": "share with a rho at least the sample's",
-        "mean": "their mean sample rho",
-        "quantile_5": "its 5% quantile",
-        "quantile_95": "its 95% quantile",
-    }
-    ties = report.has_ties
-    measures = [
-        [name, *(decimal(report.measures[extension][name], digits) for extension in FILLINGS)]
-        for name in MEASURES
-    ]
-    sections: dict[str, Result] = {
-        "x": Fact("x", report.names[0]),
-        "y": Fact("y", report.names[1]),
-        "rows_used": Value(Label.words("rows used"), sympy.Integer(report.rows_used)),
-        "rows_dropped": Value(Label.words("rows dropped"), sympy.Integer(report.rows_dropped)),
-        "ties": Fact("ties", "yes" if ties else "no"),
-        "k": Value(Label("k", "k"), sympy.Integer(report.copula.k)),
-        "copula": _copula_result(report.copula, largest_matrix),
-        "measures": Table(
-            Label.words("Measures of the copula's three extensions"),
-            [Label.words(name) for name in ("measure", *FILLINGS)],
-            measures,
-        ),
-        "sample_tau": value("sample tau" + " (tau-b)" * ties, report.sample_tau),
-        "sample_rho": value("sample rho" + " (of mean ranks)" * ties, report.sample_rho),
-        "kendall": part("kendall", "Kendall's exact test", report.kendall, tails),
-        "spearman": part("spearman", "Spearman's exact test", report.spearman, tails),
-        "rho_given_tau": part(
-            "rho_given_tau", "Rho among the permutations with this tau", report.rho_given_tau, place
-        ),
-    }
-    return Report(Label.words("Exact report on a sample"), sections)
-
-
-def _copula_result(copula: DiscreteCopula, largest_matrix: int) -> Result:
-    if copula.k <= _LONGEST_PERMUTATION and copula.permutation:
-        return Fact("permutation", " ".join(map(str, copula.permutation)))
-    if copula.k <= largest_matrix:
-        return matrix_table(copula, "Bistochastic matrix (rows: x, columns: y)")
-    return Note("The copula's matrix is left out for its size; coarsen it with --k (k=).")

@@ -1,7 +1,6 @@
-"""From bytes to rows of text cells: encodings, delimiters and workbooks."""
+"""From bytes to rows of text cells: encodings and delimiters."""
 
 import csv
-import io
 import os
 import re
 import warnings
@@ -11,18 +10,15 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from ..support.errors import RandCopulaError, excerpt, quoted, visible
+from ..support.errors import DataWarning, RandCopulaError, excerpt, quoted, visible
 from ..support.files import wide_encoding
-from .cells import is_missing_text, looks_numeric
+from . import workbooks
+from .cells import is_missing_text, looks_ordered
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
+_SINGLE_QUOTED = re.compile(r"""\s*'[^'"]*'([\s,;|]+'[^'"]*')+[\s,;|]*""")
 _ROWS_SAMPLED = 200
-
-
-class DataWarning(UserWarning):
-    """Something in a file was guessed or skipped, without touching any number."""
 
 
 class Row(NamedTuple):
@@ -49,8 +45,9 @@ def read_bytes(
 
 
 def read_sheet(content: bytes, encoding: str | None, sheet: str | None) -> Sheet:
-    if content.startswith(_WORKBOOK_MARKS):
-        return Sheet(_workbook_rows(content, sheet), None)
+    if content.startswith(workbooks.MARKS):
+        rows = enumerate(workbooks.sheet_rows(content, sheet), start=1)
+        return Sheet([Row(line, cells) for line, cells in rows if any(cells)], None)
     if sheet is not None:
         raise RandCopulaError("this file is not a workbook, so it has no sheets; leave out --sheet")
     lines = re.split(
@@ -92,6 +89,7 @@ def _decoded(content: bytes, encoding: str | None) -> str:
 def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
     # A comment may hold a lone quotation mark. A commented header, as NumPy writes it, stays.
     texts = (line.replace('"', "") if _is_comment(line) else line for line in lines)
+    texts = (x.replace("'", '"') if _SINGLE_QUOTED.fullmatch(x) else x for x in texts)
     if delimiter == " ":
         texts = (text.replace("\t", " ").strip() for text in texts)
     reader = csv.reader((text + "\n" for text in texts), delimiter=delimiter, skipinitialspace=True)
@@ -122,45 +120,11 @@ def _score(lines: list[str], delimiter: str) -> tuple[bool, float]:
         rows += [row.cells for row in islice(_split(lines, delimiter), _ROWS_SAMPLED)]
     except csv.Error:
         rows = [line.split(delimiter) for line in lines[:_ROWS_SAMPLED] if line]
-    numeric = [cells for cells in rows if any(map(looks_numeric, cells)) and len(cells) > 1]
+    numeric = [cells for cells in rows if any(map(looks_ordered, cells)) and len(cells) > 1]
     if not numeric:
         return False, 0.0
     ((width, _),) = Counter(map(len, numeric)).most_common(1)
     regular = [cells for cells in numeric if len(cells) == width]
-    columns = sum(any(map(looks_numeric, column)) for column in zip(*regular))
-    good = sum(looks_numeric(cell) or is_missing_text(cell) for cells in regular for cell in cells)
+    columns = sum(any(map(looks_ordered, column)) for column in zip(*regular))
+    good = sum(looks_ordered(cell) or is_missing_text(cell) for cells in regular for cell in cells)
     return columns >= 2 and 2 * len(numeric) >= min(len(rows), 4), good / (width * len(rows))
-
-
-def _workbook_rows(content: bytes, name: str | None) -> list[Row]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            for title in book.sheet_names
-        }
-    except CalamineError as error:
-        raise RandCopulaError(
-            f"this is no readable workbook ({excerpt(error, 60)}); save it as .xlsx or CSV"
-        ) from None
-    if name is None:
-        chosen = [
-            title
-            for title, rows in sheets.items()
-            if any(looks_numeric(_cell_text(cell)) for row in rows for cell in row)
-        ]
-        fault = f"{len(chosen)} sheets hold numbers"
-    else:
-        chosen = [title for title in sheets if title.casefold() == name.casefold()]
-        fault = f"no sheet is named {quoted(name)}"
-    if len(chosen) != 1:
-        raise RandCopulaError(f"{fault}; choose with --sheet from {', '.join(map(quoted, sheets))}")
-    rows = [Row(line, list(map(_cell_text, row))) for line, row in enumerate(sheets[chosen[0]], 1)]
-    return [row for row in rows if any(row.cells)]
-
-
-def _cell_text(value: object) -> str:
-    """A workbook holds 2020 as the float 2020.0."""
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()

@@ -11,6 +11,10 @@ class TooLargeError(RandCopulaError):
     """A request past a stated limit, refused before the work starts."""
 
 
+class DataWarning(UserWarning):
+    """Something in the data was guessed or skipped, or may not be what was meant."""
+
+
 def excerpt(value: object, width: int = 40) -> str:
     """A user's input, made short and harmless enough for a one-line message."""
     try:

@@ -19,8 +19,9 @@ import sympy
 
 import randcopula_exact as rc
 from randcopula_exact.cli import main
-from randcopula_exact.counting.measures.ties import tied_cost
-from randcopula_exact.data.inference import TIED_LIMITS
+from randcopula_exact.counting.measures.inversions import inversion_tails, inversion_tails_cost
+from randcopula_exact.counting.ties.tails import methods
+from randcopula_exact.data.inference import LIMITS
 from randcopula_exact.support import limits
 
 from .measuring import duration, measure
@@ -91,9 +92,15 @@ def kinds(seed):
     def tied(n):
         rows = random.Random(seed)
         xs, ys = ([0, 1, 2, *(rows.randrange(4) for _ in range(n))] for _ in "xy")
-        cost = tied_cost(*([*Counter(sorted(column)).values()] for column in (xs, ys)))
-        cost.require("the tests", "", TIED_LIMITS[True])
-        rc.analyse(xs, ys, slow=True)
+        sizes = ([*Counter(sorted(column)).values()] for column in (xs, ys))
+        way = min(methods("spearman", *sizes), key=lambda way: way.cost.nanoseconds)
+        way.cost.require("the test", "", LIMITS[True])
+        way.chances_from([0, 1, 2, 3])
+
+    def tied_in_one(n):
+        sizes = [3] * (n // 3)
+        inversion_tails_cost(sizes, n * n // 4).require("the test", "", LIMITS[True])
+        inversion_tails(sizes, n * n // 4)
 
     def copula(k):
         return rc.DiscreteCopula.from_sample([p // 7 for p in range(k)], [p % 11 for p in range(k)])
@@ -183,6 +190,7 @@ def kinds(seed):
         "tau and rho": (9, 40, lambda k: lambda: rc.tau_rho(k).counts),
         "mean mass": (8, 17, of(rc.tau_rho, lambda law: law.mean_below(law.tau().ppf(0.4)))),
         "tests with ties": (9, 400, lambda n: lambda: tied(n)),
+        "Kendall's test with ties in one column": (30, 10**4, lambda n: lambda: tied_in_one(n)),
         "real weights, many knots": (9, 10**5, of(real, lambda law: value(law, 30))),
         "real weights, many digits": (30, 10**5, by(lambda: real(9), value)),
         "real weights, quantile": (9, 10**5, of(real, lambda law: law.ppf(q, digits=30))),

@@ -99,7 +99,7 @@ def reports():
         rows = generator.normal(size=(n, 2)).round(levels)
         return ("x,y\n" + "".join(f"{a},{b}\n" for a, b in rows)).encode()
 
-    sizes = (12, 13, 14, 17, 18, 19, 30, 100, 400, 700, 100_000)
+    sizes = (16, 18, 20, 23, 30, 100, 700, 100_000)
     files = [csv(n, levels) for n in sizes for levels in (0, 1, 12)]
     return slowest(lambda file=file: rc.analyse_file(io.BytesIO(file)).render() for file in files)
 
@@ -235,6 +235,17 @@ JOBS = {
     "Six measures of a permutation of 100,000": once(all_measures),
     "One whole copula from Y(10)": once(lambda: rc.Y(10).sample(rng=0)),
     "Slowest default data report, n up to 100,000": reports,
+    "Both tests with ties at n = 16, with one tied pair in each column": once(
+        lambda: rc.analyse([0, *range(15)], [7, *np.random.default_rng(0).permutation(15)])
+    ),
+    "Kendall's test at n = 700, with 70 values in one column": once(
+        lambda: rc.analyse(range(700), np.random.default_rng(0).integers(70, size=700))
+    ),
+    "A report with 100,000 resamples at n = 150, with ties": once(
+        lambda: rc.analyse(
+            *np.random.default_rng(0).integers(40, size=(2, 150)), resamples=100_000
+        ).render()
+    ),
     "`randcopula figures`, whole process": lambda: command("figures figures"),
 }
 LONG_JOBS = {

@@ -1,0 +1,123 @@
+"""A sample's two columns, each in its own order and at its own precision."""
+
+import datetime
+import warnings
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+from flint import fmpq
+
+from ..exact.constants import infinite_side
+from ..exact.reading import rational
+from ..support.errors import DataWarning, RandCopulaError, TooLargeError, quoted
+from .inputs import listed
+from .masses import Masses
+
+_TIMES = (datetime.date, datetime.time, datetime.timedelta)
+_ORDERED_TYPES = ("datetime64", "timedelta64", "Period", "Interval")  # pandas is optional
+
+
+def sample_masses(xs: list[Any], ys: list[Any], names: tuple[str, str] = ("x", "y")) -> Masses:
+    """Tied values form a group of lines, so the order of the rows plays no part."""
+    if len(xs) < 2:
+        raise RandCopulaError("a sample needs at least two complete rows; give more")
+    (x_groups, x_sizes), (y_groups, y_sizes) = map(_ranked, (xs, ys), names)
+    return Masses.of_groups(x_sizes, y_sizes, Counter(zip(x_groups, y_groups)))
+
+
+def paired(x: Any, y: Any) -> tuple[list[Any], list[Any]]:
+    xs, ys = _entries(x, "x"), _entries(y, "y")
+    if len(xs) != len(ys):
+        raise RandCopulaError(f"x has {len(xs)} values and y has {len(ys)}; give one y for each x")
+    if all(hasattr(getattr(column, "index", None), "equals") for column in (x, y)) and (
+        not x.index.equals(y.index) and set(x.index) == set(y.index)
+    ):
+        warnings.warn(
+            "x and y have the same labels in another order, and were paired by position; to pair "
+            "them by label, pass *x.align(y)",
+            DataWarning,
+            stacklevel=3,
+        )
+    return xs, ys
+
+
+def is_missing(value: Any) -> bool:
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return bool(value != value)
+
+
+def _entries(column: Any, name: str) -> list[Any]:
+    if getattr(getattr(column, "dtype", None), "ordered", False):
+        codes = getattr(column, "cat", column).codes.tolist()
+        return [None if code < 0 else code for code in codes]
+    # By way of NumPy, integers beside a missing value would be rounded to doubles.
+    return list(column.to_list()) if hasattr(column, "to_list") else listed(column, name)
+
+
+def _ranked(values: list[Any], name: str) -> tuple[list[int], list[int]]:
+    """Each value's group, and the groups' sizes."""
+    keys = _keys(values, name)
+    try:
+        order = sorted(range(len(keys)), key=keys.__getitem__)
+    except (TypeError, ValueError):
+        raise RandCopulaError(
+            f"{name} holds times that cannot be compared; give them all one type, and a time zone "
+            "to all or to none"
+        ) from None
+    groups, sizes = [0] * len(keys), []
+    for group, (_, members) in enumerate(groupby(order, key=keys.__getitem__)):
+        positions = list(members)
+        sizes.append(len(positions))
+        for position in positions:
+            groups[position] = group
+    if len(sizes) == 1:
+        raise RandCopulaError(
+            f"{name} is constant, so it has no ranks to compare; choose a column that varies"
+        )
+    return groups, sizes
+
+
+def _keys(values: list[Any], name: str) -> list[Any]:
+    """Things that compare as the values do."""
+    for position, value in enumerate(values, start=1):
+        if is_missing(value):
+            raise RandCopulaError(
+                f"value {position} of {name} is missing; "
+                "drop that row, or use analyse(), which does"
+            )
+    types = set(map(type, values))
+    if types <= {int, bool} or types == {float}:
+        return values
+    is_time = [issubclass(kind, _TIMES) or kind.__name__ in _ORDERED_TYPES for kind in types]
+    if all(is_time):
+        return list(map(_instant, values))
+    if any(is_time):
+        raise RandCopulaError(f"{name} mixes times with other values; give it one type")
+    return [_number(value, position, name) for position, value in enumerate(values, start=1)]
+
+
+def _instant(value: Any) -> Any:
+    if type(value) is datetime.date:
+        return datetime.datetime.combine(value, datetime.time())
+    is_aware = isinstance(value, datetime.datetime) and value.tzinfo is not None
+    return value.astimezone(datetime.UTC) if is_aware else value  # or a repeated hour would tie
+
+
+def _number(value: Any, position: int, name: str) -> tuple[Any, ...]:
+    """Fractions compare slowly, so their leading bits come first."""
+    if type(value) is not fmpq:
+        if side := infinite_side(value):
+            return (side,)
+        try:
+            is_boolean = type(value).__name__ in ("bool", "bool_")
+            value = rational(int(value) if is_boolean else value, f"value {position} of {name}")
+        except RandCopulaError as error:
+            if isinstance(error, TooLargeError) or not str(value).strip()[:1].isalpha():
+                raise
+            raise RandCopulaError(
+                f"value {position} of {name} is {quoted(value)}, whose order we cannot know; give "
+                "numbers, times, or a pandas.Categorical with ordered=True"
+            ) from None
+    return 0, int((value.p << 64) // value.q), value

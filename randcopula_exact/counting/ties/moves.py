@@ -1,0 +1,205 @@
+"""The steps by which a table with given margins is filled, and their sizes for an estimate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+from flint import fmpz, fmpz_poly
+
+from ...support.limits import Cost, multiplication_time
+from ...support.startup import np
+from ..factorials import binomial, multinomial, untied_pairs
+from ..transfer import selections
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+Statistic = Literal["kendall", "spearman"]
+
+_CODE_BITS = 62
+_MOST_ROWS = 2_000_000  # n^3 fits in 63 bits
+_TESTS_A_BATCH = 2**20
+_SHORT_BITS = 1000  # up to here Python's integers are quicker than FLINT's
+
+# Calibration.
+_GROUP_TIME, _TEST_TIME = 150_000, 4
+_SELECTION_TIME, _PRODUCTS_A_BINOMIAL = 1500, 10  # for each group of the pool
+
+
+def centred_ranks(sizes: Sequence[int]) -> list[int]:
+    """For each tied group, twice its mean rank minus n + 1."""
+    n = sum(sizes)
+    return [2 * stop - size - n for size, stop in zip(sizes, accumulate(sizes))]
+
+
+class Moves(NamedTuple):
+    sources: Array  # places among the states that were given
+    states: Array
+    steps: Array  # of the statistic
+    ways: Array
+
+
+class _Scores(NamedTuple):
+    """The centred ranks are first + unit * values."""
+
+    first: int
+    unit: int
+    values: list[int]
+
+    @staticmethod
+    def of(sizes: Sequence[int]) -> _Scores:
+        ranks = centred_ranks(sizes)
+        unit = math.gcd(*(rank - ranks[0] for rank in ranks))
+        return _Scores(ranks[0], unit, [(rank - ranks[0]) // unit for rank in ranks])
+
+
+@dataclass(frozen=True)
+class Margins:
+    """A state is one integer: a field for each group of the pool, with a spare bit above it."""
+
+    statistic: Statistic
+    takers: Sequence[int]
+    pool: Sequence[int]
+
+    @cached_property
+    def n(self) -> int:
+        return sum(self.pool)
+
+    @property
+    def fits_in_words(self) -> bool:
+        return self.n <= _MOST_ROWS and self._places[-1] <= _CODE_BITS
+
+    @cached_property
+    def total(self) -> fmpz:
+        """Of the distinct arrangements of the pool."""
+        return multinomial(self.pool)
+
+    @cached_property
+    def full(self) -> int:
+        return sum(size << place for size, place in zip(self.pool, self._places))
+
+    def least_reaching(self, bound: int) -> int:
+        """The least sum of steps at which the statistic is at least the bound."""
+        if self.statistic == "kendall":
+            return bound
+        x, y = self._scores
+        return -(-(bound + self.n * x.first * y.first) // (x.unit * y.unit))
+
+    def moves(self, states: Array, group: int, direction: int = 1) -> Moves:
+        """In the order of the states. With direction -1, the later groups have taken before."""
+        taken, codes, ways = self._selections(self.takers[group])
+        spare = sum(1 << place - 1 for place in self._places[1:])
+        left, batch = (self.full | spare) - states, _TESTS_A_BATCH // len(codes) + 1
+        fitting = [
+            np.flatnonzero((left[start : start + batch, None] - codes) & spare == spare)
+            + start * len(codes)
+            for start in range(0, len(states), batch)
+        ]
+        sources, chosen = np.divmod(np.concatenate(fitting), len(codes))
+        if self.statistic == "spearman":
+            x, y = self._scores
+            steps = (taken @ y.values * x.values[group])[chosen]
+        else:
+            columns = zip(self._balances(states).T, taken.T)
+            steps = direction * sum(a[sources] * b[chosen] for a, b in columns)
+        return Moves(sources, states[sources] + codes[chosen], steps, ways[chosen])
+
+    def across(self, states: Array) -> Array:
+        """What the pairs of a value that is taken and one that is not add to the statistic."""
+        pairs = (self._balances(states) * self._counts(self.full - states)).sum(axis=1)
+        return np.asarray(pairs * (self.statistic == "kendall"))
+
+    def _counts(self, states: Array) -> Array:
+        return np.asarray(states[:, None] >> self._places[:-1] & (1 << np.diff(self._places)) - 1)
+
+    def _balances(self, states: Array) -> Array:
+        """For each value of the pool, how many more smaller than larger ones are taken."""
+        counts = self._counts(states)
+        return np.asarray(2 * counts.cumsum(axis=1) - counts - counts.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def _selections(self) -> Any:
+        number = int if self.total_bits < _SHORT_BITS else fmpz
+
+        @cache
+        def of_size(size: int) -> tuple[Array, Array, Array]:
+            rows = list(selections(self.pool, size))
+            taken, ways = np.array(rows), np.empty(len(rows), dtype=object)
+            ways[:] = [number(multinomial(row)) for row in rows]
+            return taken, (taken << self._places[:-1]).sum(axis=1), ways
+
+        return of_size
+
+    @cached_property
+    def _places(self) -> list[int]:
+        return list(accumulate((size.bit_length() + 1 for size in self.pool), initial=0))
+
+    @cached_property
+    def _scores(self) -> tuple[_Scores, _Scores]:
+        return _Scores.of(self.takers), _Scores.of(self.pool)
+
+    # The rest is for estimates.
+
+    @cached_property
+    def total_bits(self) -> int:
+        logarithm = math.lgamma(self.n + 1) - sum(math.lgamma(size + 1) for size in self.pool)
+        return int(logarithm / math.log(2)) + 1
+
+    @cached_property
+    def taken_before(self) -> list[int]:
+        return list(accumulate(self.takers, initial=0))
+
+    def states_after(self, groups: int) -> int:
+        return int(self._ways_to_take[self.taken_before[groups]])
+
+    def moves_from_a_state(self, group: int) -> int:
+        size, left = self.takers[group], self.n - self.taken_before[group]
+        most = min(self._ways_to_take[size], self._ways_to_take[left - size])
+        return int(min(most, binomial(left, size)) if left < _CODE_BITS else most)
+
+    def moves_cost(self, group: int, states: int) -> Cost:
+        """Of finding them, but for what is in proportion to their number."""
+        return Cost(_GROUP_TIME + _TEST_TIME * states * int(self._ways_to_take[self.takers[group]]))
+
+    def selections_cost(self) -> Cost:
+        def of_size(size: int) -> Cost:
+            bits = self.total_bits * size // self.n
+            each = len(self.pool) * _SELECTION_TIME + _PRODUCTS_A_BINOMIAL * multiplication_time(
+                bits
+            )
+            return Cost(each, 100 + 16 * len(self.pool) + bits // 8) * int(self._ways_to_take[size])
+
+        return sum(map(of_size, set(self.takers)), Cost())
+
+    def width_after(self, groups: int) -> int:
+        """About the range of the statistic in a typical state."""
+        taken, (pairs, sums, squares) = self.taken_before[groups], self._running_sums
+        if self.statistic == "kendall":
+            return 1 + 2 * min(pairs[groups], untied_pairs(self.pool) * taken**2 // self.n**2)
+        x, y = self._scores
+        spread = squares[groups] - sums[groups] ** 2 // taken
+        scores = list(zip(y.values, self.pool))
+        pool_spread = (
+            sum(n * b * b for b, n in scores) - sum(n * b for b, n in scores) ** 2 // self.n
+        )
+        deviation = min(sum(n * abs(b - centre) for b, n in scores) for centre in y.values)
+        by_cauchy = 2 * math.isqrt(spread * pool_spread * taken // self.n)
+        return 1 + min(by_cauchy, x.values[groups - 1] * deviation * taken // self.n)
+
+    @cached_property
+    def _running_sums(self) -> list[list[int]]:
+        scores = list(zip(self._scores[0].values, self.takers))
+        pairs = (size * before for size, before in zip(self.takers, self.taken_before))
+        terms = pairs, (n * a for a, n in scores), (n * a * a for a, n in scores)
+        return [list(accumulate(column, initial=0)) for column in terms]
+
+    @cached_property
+    def _ways_to_take(self) -> fmpz_poly:
+        factors = (fmpz_poly([1] * (size + 1)) for size in sorted(self.pool))
+        return math.prod(factors, start=fmpz_poly([1]))

@@ -1,0 +1,58 @@
+"""Cells that are no numbers but have an order: truth values, ISO dates, and durations."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+from flint import fmpq
+
+from ..exact.reading import rational
+
+_TRUTHS = {"false": 0, "no": 0, "true": 1, "yes": 1}
+_CLOCK = r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"
+_DURATION = re.compile(rf"(?:(-?[0-9]{{1,9}}) days?,? \+?|(-))?{_CLOCK}")
+_DATE = re.compile(
+    rf"([0-9]{{4}})[-/]([0-9]{{2}})"
+    rf"(?:[-/]([0-9]{{2}})(?:[T ]{_CLOCK} ?(Z|UTC|[-+][0-9:]{{2,5}})?)?)?"
+)
+_DAY = 86_400
+
+
+def _truth(cell: str) -> tuple[str, fmpq] | None:
+    known = _TRUTHS.get(cell.casefold())
+    return None if known is None else ("a truth value", fmpq(known))
+
+
+def _duration(cell: str) -> tuple[str, fmpq] | None:
+    if not (match := _DURATION.fullmatch(cell)):
+        return None
+    days, minus, *clock = match.groups("0")
+    kind = "a time with seconds" if match[5] else "a time without seconds"  # 5:30 may be minutes
+    return kind, (int(days) * _DAY + _seconds(*clock)) * (-1 if minus == "-" else 1)
+
+
+def _date(cell: str) -> tuple[str, fmpq] | None:
+    if not (match := _DATE.fullmatch(cell)):
+        return None
+    year, month, day, *clock, zone = match.groups("")
+    try:
+        start = datetime.fromisoformat(
+            f"{year}-{month}-{day or '01'}T00{zone.replace('UTC', 'Z') or 'Z'}"
+        )
+    except ValueError:
+        return None
+    whole = (start - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(seconds=1)
+    kind = "a date with a time zone" if zone else "a date"
+    return kind, whole + _seconds(*(part or "0" for part in clock))
+
+
+def _seconds(hours: str, minutes: str, seconds: str) -> fmpq:
+    return 3600 * int(hours) + 60 * int(minutes) + rational(seconds)
+
+
+_READERS: tuple[Callable[[str], tuple[str, fmpq] | None], ...] = (_truth, _date, _duration)
+
+
+def ordinal(cell: str) -> tuple[str, fmpq] | None:
+    """Its kind, and a number that keeps the order within that kind."""
+    return next(filter(None, (read(cell) for read in _READERS)), None)

@@ -1,0 +1,177 @@
+"""A report laid out for a reader, or with fixed keys for a program."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ..copulas.discrete import DiscreteCopula, matrix_table
+from ..counting.measures.cells import FILLINGS, MEASURES
+from ..exact.printable import characters
+from ..exact.reading import Number
+from ..laws.queries import decimal
+from ..rendering.notation import Label
+from ..rendering.results import Fact, Note, Report, Result, Table, Value
+from .sampled import SampledTest
+
+if TYPE_CHECKING:
+    from .report import DataReport
+
+_TITLE = Label.words("Exact report on a sample")
+_LONGEST_PERMUTATION = 100
+_LONGEST_EXACT = 44  # characters
+_DIGITS = 4
+
+_TESTS = {"kendall": "Kendall's", "spearman": "Spearman's"}
+_SIDES = {"two_sided": "p, two-sided", "greater": "p, positive", "less": "p, negative"}
+_PLACE_TITLE = "Rho among the permutations with this tau"
+_PLACE = {
+    "at_most": "share at most the sample's",
+    "at_least": "share at least the sample's",
+    "mean": "mean",
+    "quantile_5": "5% quantile",
+    "quantile_95": "95% quantile",
+}
+_XI = (
+    "At k = n, xi describes the copula of these very points, and is near 1 even for independent "
+    "columns unless many values tie. It does not measure their dependence; for that, coarsen with "
+    "--k K (k=)."
+)
+
+
+def data_result(
+    report: "DataReport",
+    format: str,
+    digits: Number | None,
+    largest_matrix: int,
+    in_full: bool = False,
+) -> Report:
+    copula = _copula(report.copula, largest_matrix)
+    if format in ("text", "latex"):
+        return _Page(report, digits, in_full).result(copula)
+    return _record(report, digits, copula)
+
+
+class _Page:
+    def __init__(self, report: "DataReport", digits: Number | None, in_full: bool) -> None:
+        self._report, self._digits, self._in_full = report, digits, in_full
+        self._is_abridged = False
+
+    def result(self, copula: Result) -> Report:
+        parts = [*self._tests(), *self._measures(), copula]
+        if self._is_abridged:
+            parts.append(Note("--full prints the long exact values, and so does the format json."))
+        return Report(_TITLE, {str(place): part for place, part in enumerate(parts)})
+
+    def _tests(self) -> Iterator[Result]:
+        report, ties = self._report, self._report.has_ties
+        yield from map(Fact, "xy", report.names)
+        dropped = report.rows_dropped
+        yield Note(
+            f"n = {report.rows_used}, {'with' if ties else 'no'} ties"
+            + f"; {dropped} incomplete row{'s' * (dropped > 1)} dropped" * bool(dropped)
+        )
+        statistics = {
+            "kendall": ("tau-b" if ties else "tau", report.sample_tau),
+            "spearman": ("rho", report.sample_rho),
+        }
+        for key, (name, value) in statistics.items():
+            rows, test = [self._row(f"sample {name}", value)], getattr(report, key)
+            rows += [self._row(_SIDES[side], getattr(test, side)) for side in _SIDES if test]
+            yield _table(f"{_TESTS[key]} test", ("", "decimal", "exact"), rows)
+            if test is None:
+                yield Note(f"No exact p-value: {report.omitted[key]}.")
+            if sampled := getattr(report, f"sampled_{key}"):
+                yield self._sampled(_TESTS[key], sampled)
+        if report.rho_given_tau:
+            rows = list(map(self._row, _PLACE.values(), report.rho_given_tau))
+            yield _table(_PLACE_TITLE, ("", "decimal", "exact"), rows)
+        elif not ties:
+            yield Note(f"{_PLACE_TITLE} is left out: {report.omitted['rho_given_tau']}.")
+
+    def _sampled(self, whose: str, test: SampledTest) -> Table:
+        rows = [
+            [name, decimal(getattr(test, side), _DIGITS), *test.interval(side)]
+            for side, name in _SIDES.items()
+        ]
+        title = f"{whose} test, sampled: {test.resamples:,} resamples"
+        title += f", seed {test.seed}" * (test.seed is not None)
+        return _table(title, ("", "sampled", "95% CI from", "to"), rows)
+
+    def _measures(self) -> Iterator[Result]:
+        report = self._report
+        title = f"Measures of the copula's extensions, k = {report.copula.k}"
+        yield _measures(report, title, lambda x: decimal(x, self._digits or _DIGITS))
+        if report.copula.k == report.rows_used:
+            yield Note(_XI)
+        if self._digits is None:
+            yield _measures(report, "The same, exactly", self._exact)
+
+    def _row(self, name: str, value: sympy.Expr) -> list[Any]:
+        return [name, decimal(value, self._digits or _DIGITS), self._exact(value)]
+
+    def _exact(self, value: sympy.Expr) -> Any:
+        if self._in_full or (length := characters(value)) <= _LONGEST_EXACT:
+            return value
+        self._is_abridged = True
+        return f"(about {length:,} digits)"
+
+
+def _record(report: "DataReport", digits: Number | None, copula: Result) -> Report:
+    def value(number: Any) -> Value:
+        return Value(Label.words(""), decimal(number, digits))
+
+    def count(number: int) -> Value:
+        return Value(Label.words(""), sympy.Integer(number))
+
+    def part(key: str, title: str) -> Result:
+        if (numbers := getattr(report, key)) is None:
+            return Note(f"{title} is left out: {report.omitted[key]}.")
+        return Report(Label.words(title), {name: value(x) for name, x in numbers._asdict().items()})
+
+    def sampled(test: SampledTest) -> Report:
+        fields: dict[str, Result] = {"resamples": count(test.resamples)}
+        fields |= {} if test.seed is None else {"seed": count(test.seed)}
+        for side in _SIDES:
+            fields[side] = value(getattr(test, side))
+            for end, x in zip(("low", "high"), test.interval(side)):
+                fields[f"{side}_{end}"] = Value(Label.words(""), x)
+        return Report(Label.words(""), fields)
+
+    sections: dict[str, Result] = {
+        "x": Fact("x", report.names[0]),
+        "y": Fact("y", report.names[1]),
+        "rows_used": count(report.rows_used),
+        "rows_dropped": count(report.rows_dropped),
+        "ties": Fact("ties", "yes" if report.has_ties else "no"),
+        "k": count(report.copula.k),
+        "copula": copula,
+        "measures": _measures(report, "Measures", lambda x: decimal(x, digits)),
+        "sample_tau": value(report.sample_tau),
+        "sample_rho": value(report.sample_rho),
+        **{key: part(key, f"{whose} exact test") for key, whose in _TESTS.items()},
+        "rho_given_tau": part("rho_given_tau", _PLACE_TITLE),
+    }
+    for key in (f"sampled_{key}" for key in _TESTS):
+        if test := getattr(report, key):
+            sections[key] = sampled(test)
+    if report.copula.k == report.rows_used:
+        sections["xi_note"] = Fact("xi", _XI)
+    return Report(_TITLE, sections)
+
+
+def _table(title: str, header: tuple[str, ...], rows: list[list[Any]]) -> Table:
+    return Table(Label.words(title), list(map(Label.words, header)), rows)
+
+
+def _measures(report: "DataReport", title: str, shown: Callable[[sympy.Expr], Any]) -> Table:
+    rows = [[name, *(shown(report.measures[x][name]) for x in FILLINGS)] for name in MEASURES]
+    return _table(title, ("measure", *FILLINGS), rows)
+
+
+def _copula(copula: DiscreteCopula, largest_matrix: int) -> Result:
+    if copula.k <= _LONGEST_PERMUTATION and copula.permutation:
+        return Fact("permutation", " ".join(map(str, copula.permutation)))
+    if copula.k <= largest_matrix:
+        return matrix_table(copula, "Bistochastic matrix (rows: x, columns: y)")
+    return Note("The copula's matrix is left out for its size; coarsen it with --k (k=).")

@@ -1,0 +1,77 @@
+"""P-values from random rearrangements, which are drawn only when asked for."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from ..counting.ties.moves import Statistic
+from ..counting.ties.resampling import resampled, resampling_cost
+from ..exact.draws import generator_from
+from ..exact.reading import Number, choice, integer
+from ..laws.dirichlet import DirichletSpline
+from ..support.errors import RandCopulaError, excerpt
+from ..support.randomness import Seed
+from ..support.startup import np
+from .inference import LIMITS, Inference, PValues
+
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class SampledTest:
+    """Each p-value is (b + 1)/(N + 1), where b of the N `resamples` were as extreme as the data."""
+
+    resamples: int
+    seed: int | None  # None if a Generator was given
+    greater: sympy.Rational
+    less: sympy.Rational
+    two_sided: sympy.Rational
+
+    def interval(self, side: str = "two_sided") -> tuple[sympy.Float, sympy.Float]:
+        """Clopper and Pearson's 95% confidence interval for that exact p-value, to four digits."""
+        n = self.resamples
+        b = getattr(self, choice(side, PValues._fields, "side")) * (n + 1) - 1
+
+        def quantile(ones: int, q: str) -> sympy.Float:
+            weights = {value: m for value, m in enumerate((n + 1 - ones, ones)) if m}
+            return DirichletSpline(weights).ppf(q, digits=_DIGITS)
+
+        return quantile(b, "0.025"), quantile(b + 1, "0.975")
+
+
+@dataclass(frozen=True)
+class Resampling:
+    count: int
+    seed: "int | np.random.Generator"
+
+    @staticmethod
+    def read(resamples: Number | None, rng: Seed) -> "Resampling | None":
+        """With no seed we take 0, so that a report can always be repeated."""
+        if resamples is None:
+            if rng is not None:
+                raise RandCopulaError("a seed is for resamples; add --resamples N (resamples=)")
+            return None
+        seed = 0 if rng is None else rng
+        if not isinstance(seed, np.random.Generator):
+            seed = integer(seed, "the seed (unless a NumPy Generator)", 0)
+        return Resampling(integer(resamples, "resamples", 1), seed)
+
+    def tests(self, inference: Inference) -> tuple[SampledTest, SampledTest]:
+        """Kendall's and Spearman's, from the same rearrangements."""
+        resampling_cost(inference.n, self.count).require(
+            f"a test with {excerpt(self.count)} resamples at n = {inference.n}",
+            "use fewer",
+            LIMITS[True],
+        )
+        hits: dict[Statistic, list[int]] = {"kendall": [0, 0, 0], "spearman": [0, 0, 0]}
+        for batch in resampled(*inference.group_sizes, self.count, generator_from(self.seed)):
+            for statistic, values in batch.items():
+                t = inference.observed(statistic)
+                for side, hit in enumerate((values >= t, values <= t, abs(values) >= abs(t))):
+                    hits[statistic][side] += int(hit.sum())
+        seed = self.seed if isinstance(self.seed, int) else None
+        kendall, spearman = (
+            SampledTest(self.count, seed, *(sympy.Rational(b + 1, self.count + 1) for b in counts))
+            for counts in hits.values()
+        )
+        return kendall, spearman

@@ -1,0 +1,134 @@
+"""Columns keep their own order and precision, in Python, in text files and in workbooks."""
+
+import datetime as dt
+import io
+import warnings
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import randcopula_exact as rc
+
+T = 1700000000000000000
+LEVELS = ["low", "mid", "high", "top"]
+STAMPS = pd.Series(pd.to_datetime([T, T + 1, None, T + 2]))
+TWICE = dt.datetime(2024, 10, 27, 2, 30, tzinfo=ZoneInfo("Europe/Berlin"))
+
+RISING = {
+    "ordered numbers": pd.Categorical([6, 4, None, 1], categories=[6, 5, 4, 3, 2, 1], ordered=True),
+    "ordered text": pd.Series(["low", "mid", "top"], dtype=pd.CategoricalDtype(LEVELS, True)),
+    "unordered numbers": pd.Categorical([1, 2, 3], categories=[3, 2, 1]),
+    "bins": pd.cut(pd.Series([1, 50, 100]), 3),
+    "Int64": pd.Series([T, T + 40, None, T + 90], dtype="Int64"),
+    "booleans": np.array([False, True]),
+    "nullable booleans": pd.Series([False, None, True], dtype="boolean"),
+    "nanoseconds": STAMPS,
+    "zoned": STAMPS.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"),
+    "durations": STAMPS - STAMPS[0],
+    "periods": pd.period_range("1999-11", periods=3, freq="M"),
+    "NumPy's dates": np.array(["1871", "NaT", "1970"], dtype="datetime64[Y]"),
+    "NumPy's scalars": [np.timedelta64(59, "s"), np.timedelta64(1, "m")],
+    "dates and times": [dt.date(2020, 1, 1), dt.datetime(2020, 1, 1, 1), dt.date(2020, 1, 2)],
+    "a repeated hour": [TWICE, TWICE.replace(fold=1)],
+    "infinities": [-np.inf, -1e308, np.nan, 1e308, np.inf],
+    "mixed": ["-inf", False, "1/3", Decimal("0.5"), 10**400, Decimal("inf")],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", RISING)
+def test_a_rising_column(name):
+    report = rc.analyse(RISING[name], range(len(RISING[name])))
+    assert report.sample_tau == 1 and not report.has_ties
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [
+        (pd.Categorical(LEVELS[:2]), "ordered=True"),
+        ([TWICE, dt.datetime(2020, 1, 1)], "time zone"),
+        ([dt.date(2020, 1, 1), 5], "one type"),
+    ],
+)
+def test_a_column_with_no_order(column, words):
+    with pytest.raises(rc.RandCopulaError, match=words):
+        rc.analyse(column, [1, 2])
+
+
+def test_labels_in_another_order_are_paired_by_position_with_a_warning():
+    x = pd.Series([1, 2, 3], index=list("abc"))
+    with pytest.warns(UserWarning, match=r"x\.align\(y\)") as caught:
+        assert rc.analyse(x, x[::-1]).sample_tau == -1
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(action="error"):
+        assert rc.analyse(*x.align(x[::-1])).sample_tau == rc.analyse(x[1:], x[:-1]).sample_tau == 1
+
+
+def read(content, **options):
+    return rc.analyse_file(io.BytesIO(content), **options)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "1999-12-31|2000-01-01 00:00:00.5|2000-01-01T09:00|2000/02/01",
+        "2020-01-01T12:00+05:00|2020-01-01T08:00Z|NA|2020-01-01 04:00-0500",
+        "1999-12|2000-01",
+        "-1 days +23:00:00|-0:30:00|9:00:00|10:00:00|1 days 00:00:00",
+        "FALSE|TRUE",
+        "-Inf|-1e300|2.5|inf",
+    ],
+)
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_a_rising_column_in_a_file(cells, delimiter):
+    rows = [("x", "y"), *((cell, n) for n, cell in enumerate(cells.split("|")))]
+    report = read("".join(f"{x}{delimiter}{y}\n" for x, y in rows).encode())
+    assert (report.names, report.sample_tau, report.has_ties) == (("x", "y"), 1, False)
+    assert report.rows_used + report.rows_dropped == len(rows) - 1
+
+
+def test_dates_beside_two_columns_of_numbers_are_taken_only_by_name():
+    text = b"day,a,b\n2020-01-02,1,2\n2020-01-01,2,3\n"
+    assert read(text).names == ("a", "b") and read(text, x="day", y="a").sample_tau == -1
+
+
+@pytest.mark.parametrize("dose", ["dose", "daily dose"])
+def test_a_header_in_single_quotes(dose):
+    text = f"'{dose}' 'yield'\n1 2\n2 1\n".encode()
+    assert read(text, x=dose).names == read(text, x=f"'{dose}'").names == (dose, "yield")
+
+
+def workbook(change):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.active.title = "data"
+    for row in [("a", "b", "when"), *((n, -n, dt.date(2020, 1, n)) for n in (1, 2, 3))]:
+        book.active.append(row)
+    change(book)
+    book.save(stream)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("number", [-1e15, 20240131, 1e300, -9999999, 9999999])
+@pytest.mark.parametrize("style", ["yyyy-mm-dd", "[h]:mm:ss"])
+def test_a_number_that_is_formatted_as_a_date(number, style, capfd):
+    def change(book):
+        book.active["C2"], book.active["C2"].number_format = number, style
+
+    assert read(workbook(change), x="a", y="b").sample_tau == -1 and capfd.readouterr().err == ""
+
+
+def test_a_workbooks_dates():
+    assert read(workbook(lambda _: None), x="when", y="a").sample_tau == 1
+
+
+def test_a_far_stray_cell():
+    elsewhere = workbook(lambda book: book.create_sheet("notes").cell(1048576, 16384, "x"))
+    with warnings.catch_warnings(action="error"):
+        assert read(elsewhere, sheet="data").rows_used == 3
+    for content in (elsewhere, workbook(lambda book: book.active.cell(1048576, 16384, 1))):
+        with pytest.warns(UserWarning, match="XFD1048576"):
+            assert read(content).rows_used == 3
