@@ -5,6 +5,7 @@ from collections import Counter
 from fractions import Fraction as F
 from itertools import combinations, permutations
 from math import comb, factorial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,11 +16,12 @@ from sympy.utilities.iterables import partitions
 
 import randcopula_exact as rc
 from randcopula_exact.counting.measures.halves import gap_cost
-from randcopula_exact.counting.measures.inversions import inversion_tails_cost
 from randcopula_exact.counting.measures.subsets import Packing
+from randcopula_exact.counting.ties.one_column import Inversions
 from randcopula_exact.counting.ties.resampling import resampled
 from randcopula_exact.counting.ties.tails import methods
 from randcopula_exact.data.inference import LIMITS
+from randcopula_exact.support.limits import Cost
 
 
 def statistics(x, ys):
@@ -59,6 +61,17 @@ def test_ties_in_one_column_against_every_rearrangement(y):
     tails = (values >= seen, values <= seen, abs(values) >= abs(seen))
     expected = tuple(F(int(tail.sum()), len(values)) for tail in tails)
     assert rc.analyse(x, y).kendall == rc.analyse(y, x).kendall == expected
+
+
+@pytest.mark.parametrize("divided", [False, True])
+@given(sizes=st.integers(3, 7).flatmap(sizes_of), share=st.floats(0, 1))
+def test_both_ways_to_the_q_multinomial(divided, sizes, share):
+    rows = np.array(list(set(permutations(column_of(sizes)))))
+    counts = sum(rows[:, a] > rows[:, b] for a, b in combinations(range(sum(sizes)), 2))
+    seen = round(share * counts.max())
+    with patch.object(Inversions, "_cost", lambda _, **way: Cost(way["divided"] != divided)):
+        tails = [F(str(p)) * len(rows) for p in Inversions(sizes, seen).tails()]
+    assert tails == [np.sum(counts <= seen), np.sum(counts >= seen)]
 
 
 def test_the_q_multinomial_against_the_count_of_tables_and_mann_and_whitney():
@@ -106,8 +119,8 @@ def test_the_stated_limits():
         assert any(way.cost.within(LIMITS[0]) for way in methods("spearman", x, y[::-1]))
     for limit, (kendall, spearman, joint) in zip(LIMITS, [(700, 23, 18), (2000, 26, 20)]):
         assert gap_cost(spearman).within(limit) and Packing.of_both(joint).cost().within(limit)
-        for size in (1, 2, 5, 20, 100):
-            cost = inversion_tails_cost([size] * (kendall // size), (kendall - size) * kendall // 4)
+        for size in (1, 2, 5, 20, 50, 100, 140, 350):
+            cost = Inversions([size] * (kendall // size), (kendall - size) * kendall // 4).cost()
             assert cost.within(limit)
 
 

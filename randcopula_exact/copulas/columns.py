@@ -45,7 +45,7 @@ def paired(x: Any, y: Any) -> tuple[list[Any], list[Any]]:
 def is_missing(value: Any) -> bool:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return True
-    return bool(value != value)
+    return not getattr(value, "ndim", 0) and bool(value != value)
 
 
 def _entries(column: Any, name: str) -> list[Any]:

@@ -1,10 +1,10 @@
-"""Factorials and binomial coefficients in FLINT's integers."""
+"""Factorials and their kin in FLINT's integers."""
 
 import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from flint import fmpz
+from flint import fmpz, fmpz_poly
 
 from ..support.errors import excerpt
 from ..support.limits import Cost, factorial_bits, in_bytes, multiplication_time
@@ -32,6 +32,20 @@ def binomial(top: int, bottom: int) -> fmpz:
 
 def multinomial(sizes: Sequence[int]) -> fmpz:
     return math.prod(map(binomial, accumulate(sizes), sizes), start=fmpz(1))
+
+
+def multinomial_bits(sizes: Sequence[int]) -> int:
+    """Roughly."""
+    logarithm = math.lgamma(sum(sizes) + 1) - sum(math.lgamma(size + 1) for size in sizes)
+    return int(logarithm / math.log(2)) + 1
+
+
+def truncated_product(factors: list[fmpz_poly], length: int) -> fmpz_poly:
+    """For q-factorials. Taking the factors by turns keeps the partial products' terms short."""
+    if len(factors) == 1:
+        return factors[0]
+    left, right = (truncated_product(factors[start::2], length) for start in (0, 1))
+    return left.mul_low(right, min(length, left.length() + right.length()))
 
 
 def untied_pairs(sizes: Sequence[int]) -> int:

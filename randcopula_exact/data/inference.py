@@ -12,9 +12,9 @@ from ..copulas.joint import JointLaw
 from ..copulas.measures import Sums
 from ..counting.factorials import untied_pairs
 from ..counting.measures.halves import gap_cost, gap_counts
-from ..counting.measures.inversions import inversion_tails, inversion_tails_cost
 from ..counting.measures.subsets import Packing
 from ..counting.ties.moves import Statistic, centred_ranks
+from ..counting.ties.one_column import Inversions
 from ..counting.ties.tails import methods
 from ..exact.printable import over_root, to_sympy
 from ..support.errors import TooLargeError
@@ -80,9 +80,9 @@ class Inference:
         sizes, others = sorted(self.group_sizes, key=len)
         if len(others) < self.n:
             return self._tied("kendall")
-        inversions = (untied_pairs(sizes) - self.sums.concordance) // 2
-        self._require([inversion_tails_cost(sizes, inversions)])
-        return _symmetric(*inversion_tails(sizes, inversions))
+        inversions = Inversions(sizes, (untied_pairs(sizes) - self.sums.concordance) // 2)
+        self._require([inversions.cost()])
+        return _symmetric(*inversions.tails())
 
     def spearman(self) -> PValues:
         if self.has_ties:
@@ -95,7 +95,7 @@ class Inference:
     @cached_property
     def joint_law(self) -> JointLaw:
         if self.has_ties:
-            raise TooLargeError("it is for samples without ties")
+            raise TooLargeError("the law of rho given tau is for samples without ties")
         self._require([Packing.of_both(self.n).cost()])
         return JointLaw(self.n, "checkerboard")
 

@@ -254,7 +254,9 @@ def _chosen(layout: Layout, x: str | None, y: str | None) -> list[int]:
     if None in given and len(others) != given.count(None):
         many = len(others) > given.count(None)
         way_out = (
-            "choose two with --x and --y" if many else "two are needed; name them with --x and --y"
+            "choose two with --x and --y"
+            if many
+            else "two are needed; name them with --x and --y, and write any dates as 2024-01-31"
         )
         raise RandCopulaError(
             f"found {len(layout.candidates)} column(s) of numbers ({listing}); {way_out}"

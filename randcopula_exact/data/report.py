@@ -25,7 +25,7 @@ from ..support.randomness import Seed
 from .inference import Inference
 from .layout import two_columns
 from .presentation import data_result
-from .sampled import Resampling, SampledTest
+from .sampled import Resampling, SampledTest, offer
 from .sources import read_bytes, read_sheet
 
 if TYPE_CHECKING:
@@ -35,7 +35,6 @@ Part = TypeVar("Part")
 
 _LARGEST_MATRIX = 12  # shown without being asked for
 _LARGEST_CHOSEN_MATRIX = 200
-_SAMPLING = "--resamples 100000 (resamples=) gives a sampled one"
 
 
 def analyse(
@@ -157,8 +156,9 @@ class DataReport:
         try:
             return compute()
         except TooLargeError as error:
-            can_sample = name != "rho_given_tau" and self.sampled_kendall is None
-            self.omitted[name] = str(error) + f"; {_SAMPLING}" * can_sample
+            self.omitted[name] = str(error)
+            if name != "rho_given_tau" and self.sampled_kendall is None:
+                self.omitted[name] += f"; {offer(self.rows_used)}"
             return None
 
     def __repr__(self) -> str:

@@ -15,6 +15,7 @@ from ..support.startup import np
 from .inference import LIMITS, Inference, PValues
 
 _DIGITS = 4
+_OFFERED = (100_000, 10_000, 1000)
 
 
 @dataclass(frozen=True)
@@ -75,3 +76,8 @@ class Resampling:
             for counts in hits.values()
         )
         return kendall, spearman
+
+
+def offer(n: int) -> str:
+    count = next((count for count in _OFFERED if resampling_cost(n, count).is_allowed()), 100)
+    return f"--resamples {count} (resamples=) gives a sampled one"

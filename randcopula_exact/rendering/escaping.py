@@ -1,5 +1,6 @@
 """A user's text inside LaTeX and inside a Mathematica string."""
 
+import re
 import unicodedata
 
 from ..support.errors import visible
@@ -37,7 +38,8 @@ def escape_latex(text: str) -> str:
     \L{}\'{o}d\'{z} 5\textdegree{}, \ensuremath{\mu}\_1
     """
     text = visible(unicodedata.normalize("NFC", text.replace("\u00a0", " ")))
-    return "".join(_character(c) or f"(U+{ord(c):04X})" for c in text)
+    escaped = "".join(_character(c) or f"(U+{ord(c):04X})" for c in text)
+    return re.sub("-(?=-)", "-{}", escaped)  # or a flag's two hyphens would become a dash
 
 
 def _character(character: str) -> str | None:

@@ -19,7 +19,7 @@ import sympy
 
 import randcopula_exact as rc
 from randcopula_exact.cli import main
-from randcopula_exact.counting.measures.inversions import inversion_tails, inversion_tails_cost
+from randcopula_exact.counting.ties.one_column import Inversions
 from randcopula_exact.counting.ties.tails import methods
 from randcopula_exact.data.inference import LIMITS
 from randcopula_exact.support import limits
@@ -98,9 +98,9 @@ def kinds(seed):
         way.chances_from([0, 1, 2, 3])
 
     def tied_in_one(n):
-        sizes = [3] * (n // 3)
-        inversion_tails_cost(sizes, n * n // 4).require("the test", "", LIMITS[True])
-        inversion_tails(sizes, n * n // 4)
+        inversions = Inversions([10] * (n // 10), n * n // 5)
+        inversions.cost().require("the test", "", LIMITS[True])
+        inversions.tails()
 
     def copula(k):
         return rc.DiscreteCopula.from_sample([p // 7 for p in range(k)], [p % 11 for p in range(k)])

@@ -7,5 +7,6 @@ holding them wins where:
 - `dense` packs all values of the statistic into one integer. It wins with many small groups.
 - `sparse` lists the values that occur, and meets in the middle. It wins with few large groups.
 
-`tails` takes the one with the lower estimate, and `resampling` serves where neither fits.
+`tails` takes the one with the lower estimate. Kendall's law is far easier with ties in only
+`one_column`, and `resampling` serves where nothing else fits.
 """

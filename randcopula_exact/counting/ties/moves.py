@@ -13,7 +13,7 @@ from flint import fmpz, fmpz_poly
 
 from ...support.limits import Cost, multiplication_time
 from ...support.startup import np
-from ..factorials import binomial, multinomial, untied_pairs
+from ..factorials import binomial, multinomial, multinomial_bits, untied_pairs
 from ..transfer import selections
 
 if TYPE_CHECKING:
@@ -148,8 +148,7 @@ class Margins:
 
     @cached_property
     def total_bits(self) -> int:
-        logarithm = math.lgamma(self.n + 1) - sum(math.lgamma(size + 1) for size in self.pool)
-        return int(logarithm / math.log(2)) + 1
+        return multinomial_bits(self.pool)
 
     @cached_property
     def taken_before(self) -> list[int]:
