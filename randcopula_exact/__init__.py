@@ -31,7 +31,7 @@ with collector_paused():
     from .stored import keep_old_names
     from .support.errors import RandCopulaError, TooLargeError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "EXACT_REGION",
