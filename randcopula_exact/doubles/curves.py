@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import sys
+from bisect import bisect
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
@@ -241,9 +242,13 @@ class CurveDoubles(Doubles):
 
     @cached_property
     def _value_time(self) -> int:
-        tally = self._curve.tally
-        step = min((tally.values[-1] - tally.mean) / 2, self._std) * (1 + fmpq(1, 2**_ACCURACY))
-        return self._curve.enclosure_cost("cdf", tally.mean + step, _ACCURACY).nanoseconds
+        """An estimate is too high next to a knot, or far out; one of these points is neither."""
+        mean, values = self._curve.tally.mean, self._curve.tally.values
+        half_gap = (values[bisect(values, mean)] - mean) / 2
+        steps = (x * (1 + fmpq(1, 2**_ACCURACY)) for x in {half_gap, min(half_gap, self._std)})
+        return min(
+            self._curve.enclosure_cost("cdf", mean + x, _ACCURACY).nanoseconds for x in steps
+        )
 
     @cached_property
     def _anchor_places(self) -> tuple[Array, Array, Array]:

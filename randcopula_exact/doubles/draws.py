@@ -34,5 +34,5 @@ def mixed_draws(doubles: CurveDoubles, tally: Tally, logarithms: Logarithms, siz
         logs = logarithms(min(batch, size - start))
         with np.errstate(under="ignore"):
             shares = np.exp(logs - logs.max(axis=1, keepdims=True))
-        values[start : start + len(logs)] = shares @ places / shares.sum(axis=1)
+            values[start : start + len(logs)] = shares @ places / shares.sum(axis=1)
     return np.asarray(np.clip(values, places[0], places[-1]))

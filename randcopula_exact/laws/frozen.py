@@ -86,7 +86,8 @@ class _OnKernel:
         return (total / chance if chance else math.nan) if conditional else total
 
     def entropy(self) -> float:
-        return self.kernel.doubles.entropy()
+        with np.errstate(under="ignore"):
+            return self.kernel.doubles.entropy()
 
     def std(self) -> float:
         """Its square may underflow."""
