@@ -93,6 +93,7 @@ def test_atoms_beside_a_density():
     law = rc.Y(4, terms=2).at(*HALF)
     close(law.pmf([0, 0.25, 0.3]), [1 / 36, 4 / 9, 0])
     close(law.cdf([0, 0.2, 0.25]), [1 / 36, 41 / 180, 13 / 18])
+    close(law.cdf([0.25 - 1e-16, 0.25 + 1e-16]), 13 / 18)
     assert law.ppf([0.01, 0.3, 0.7, 0.99]).tolist() == [0, 0.25, 0.25, 0.5]
     frozen = law.to_scipy()
     close(integrate.quad(frozen.pdf, 0, 0.5, points=[0.25])[0], 1 / 2, 1e-9)

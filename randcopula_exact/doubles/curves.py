@@ -152,10 +152,11 @@ class CurveDoubles(Doubles):
         return y
 
     def _on_corners(self, x: Array, slack: float) -> list[tuple[fmpq, Any]]:
-        """A corner's own double stands for it, and so do the next few if it has an atom."""
+        """A corner's own double stands for it, and so do the few below if it has an atom."""
         has_atoms = any(map(self._curve.has_atom, self._corners))
         first, stop = near(self._corner_places, x, slack * has_atoms)
         hits = np.flatnonzero((stop > first) & np.isfinite(x))
+        hits = hits[x[hits] <= self._corner_places[first[hits]]]
         return [(self._corners[l], hits[first[hits] == l]) for l in np.unique(first[hits])]
 
     def _solved(self, y: Array) -> Array:

@@ -30,7 +30,7 @@ _HOPELESS_BITS = 48  # of the total weight
 _ENTRY_TIME, _STRIDE_ENTRY_TIME = 60, 500_000  # for each step, and once
 _LEVELS_A_TREE = 8  # in units of its top product
 _PRODUCTS_A_DIVISION = 4
-_COPIES = 2
+_COPIES = 4
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,8 @@ def exact_cost(tally: Tally, function: Function, w: fmpq) -> Cost:
 def _quickest(tally: Tally, function: Function, w: fmpq) -> tuple[Cost, Insertion | None]:
     cost = lighter_sum_cost(tally, function, w)
     insertion = Insertion.quickest(tally, w) if cost.nanoseconds > _QUICK else None
-    if insertion and insertion.cost.nanoseconds < cost.nanoseconds:
-        return insertion.cost, insertion
-    return cost, None
+    ways = [(cost, None), *([(insertion.cost, insertion)] if insertion else [])]
+    return min(ways, key=lambda way: (not way[0].is_allowed(VALUE_LIMIT), way[0].nanoseconds))
 
 
 def _lowest_terms(top: fmpz, powers: Powers) -> tuple[fmpz, fmpz]:
