@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import warnings
+import zipfile
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -132,3 +133,14 @@ def test_a_far_stray_cell():
     for content in (elsewhere, workbook(lambda book: book.active.cell(1048576, 16384, 1))):
         with pytest.warns(UserWarning, match="XFD1048576"):
             assert read(content).rows_used == 3
+
+
+def test_a_formulas_date_keeps_its_format_beside_a_large_number():
+    def change(book):
+        book.active["A3"] = 10**9
+
+    book = zipfile.ZipFile(io.BytesIO(workbook(change)))
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as copy:
+        for path in book.namelist():
+            copy.writestr(path, book.read(path).replace(b"<v>43831", b"<f>C3-1</f><v>43831"))
+    assert b"<f>" in stream.getvalue() and read(stream.getvalue(), x="when", y="b").sample_tau == -1
