@@ -113,7 +113,7 @@ def workbook(change):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("number", [-1e15, 20240131, 1e300, -9999999, 9999999])
+@pytest.mark.parametrize("number", [-1e15, 20240131, 1e300, -999999, 9999999])
 @pytest.mark.parametrize("style", ["yyyy-mm-dd", "[h]:mm:ss"])
 def test_a_number_that_is_formatted_as_a_date(number, style, capfd):
     def change(book):

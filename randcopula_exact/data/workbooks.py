@@ -22,7 +22,7 @@ MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _CELL = re.compile(rb'<((?:\w+:)?c) [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>.*?</\1>', re.DOTALL)
 _NO_DATE = re.compile(
-    rb' s="[0-9]+"(?=[^>]*>(?:<f[^>]*>[^<]*(?:</f>)?)?<v>-?(?:[0-9]{8}|[0-9.]+[eE]\+?[0-9]))'
+    rb' s="[0-9]+"(?=[^>]*>(?:<f[^>]*>[^<]*(?:</f>)?)?<v>(?:[-0-9][0-9]{6}|-?[0-9.]+[eE]\+?[0-9]))'
 )
 _MOST_CELLS, _SPARSEST = 2 * 10**7, 20  # of a dense array; times the cells that it really has
 _FAR = 1000  # empty rows or columns
