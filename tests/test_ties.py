@@ -5,7 +5,6 @@ from collections import Counter
 from fractions import Fraction as F
 from itertools import combinations, permutations
 from math import comb, factorial
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,13 +14,13 @@ from scipy import stats
 from sympy.utilities.iterables import partitions
 
 import randcopula_exact as rc
+from randcopula_exact.counting.factorials import untied_pairs
 from randcopula_exact.counting.measures.halves import gap_cost
 from randcopula_exact.counting.measures.subsets import Packing
 from randcopula_exact.counting.ties.one_column import Inversions
 from randcopula_exact.counting.ties.resampling import resampled
 from randcopula_exact.counting.ties.tails import methods
 from randcopula_exact.data.inference import LIMITS
-from randcopula_exact.support.limits import Cost
 
 
 def statistics(x, ys):
@@ -69,9 +68,19 @@ def test_both_ways_to_the_q_multinomial(divided, sizes, share):
     rows = np.array(list(set(permutations(column_of(sizes)))))
     counts = sum(rows[:, a] > rows[:, b] for a, b in combinations(range(sum(sizes)), 2))
     seen = round(share * counts.max())
-    with patch.object(Inversions, "_cost", lambda _, **way: Cost(way["divided"] != divided)):
-        tails = [F(str(p)) * len(rows) for p in Inversions(sizes, seen).tails()]
+    tails = [F(str(p)) * len(rows) for p in Inversions(sizes, seen).tails(divided)]
     assert tails == [np.sum(counts <= seen), np.sum(counts >= seen)]
+
+
+def test_the_slower_way_answers_where_the_quicker_lacks_memory():
+    x, groups = np.random.default_rng(0).permutation(300), column_of([100] * 3)
+    discordant = np.sum((x[:, None] > x) & (groups[:, None] < groups))
+    lean, quick = map(Inversions([100] * 3, int(discordant)).cost, (False, True))
+    assert quick.nanoseconds < lean.nanoseconds and lean.size < quick.size
+    with rc.limits(memory=lean.size):
+        found = rc.analyse(x, groups).kendall
+        assert float(found.two_sided) == pytest.approx(stats.kendalltau(x, groups).pvalue, abs=1e-3)
+    assert found == rc.analyse(x, groups).kendall
 
 
 def test_the_q_multinomial_against_the_count_of_tables_and_mann_and_whitney():
@@ -119,9 +128,10 @@ def test_the_stated_limits():
         assert any(way.cost.within(LIMITS[0]) for way in methods("spearman", x, y[::-1]))
     for limit, (kendall, spearman, joint) in zip(LIMITS, [(700, 23, 18), (2000, 26, 20)]):
         assert gap_cost(spearman).within(limit) and Packing.of_both(joint).cost().within(limit)
-        for size in (1, 2, 5, 20, 50, 100, 140, 350):
-            cost = Inversions([size] * (kendall // size), (kendall - size) * kendall // 4).cost()
-            assert cost.within(limit)
+        for groups in (*range(2, 40), 100, 350, kendall):
+            sizes = [*Counter(row % groups for row in range(kendall)).values()]
+            centre = Inversions(sizes, untied_pairs(sizes) // 2)
+            assert any(centre.cost(divided).within(limit) for divided in (False, True))
 
 
 @pytest.mark.parametrize("n", [5, 33, 150])

@@ -81,8 +81,9 @@ class Inference:
         if len(others) < self.n:
             return self._tied("kendall")
         inversions = Inversions(sizes, (untied_pairs(sizes) - self.sums.concordance) // 2)
-        self._require([inversions.cost()])
-        return _symmetric(*inversions.tails())
+        ways = (False, True)
+        divided = ways[self._require([inversions.cost(divided) for divided in ways])]
+        return _symmetric(*inversions.tails(divided))
 
     def spearman(self) -> PValues:
         if self.has_ties:

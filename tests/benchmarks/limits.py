@@ -97,10 +97,10 @@ def kinds(seed):
         way.cost.require("the test", "", LIMITS[True])
         way.chances_from([0, 1, 2, 3])
 
-    def tied_in_one(n):
-        inversions = Inversions([10] * (n // 10), n * n // 5)
-        inversions.cost().require("the test", "", LIMITS[True])
-        inversions.tails()
+    def tied_in_one(n, groups, divided):
+        inversions = Inversions([n // groups] * groups, n * n // 5)
+        inversions.cost(divided).require("the test", "", LIMITS[True])
+        inversions.tails(divided)
 
     def copula(k):
         return rc.DiscreteCopula.from_sample([p // 7 for p in range(k)], [p % 11 for p in range(k)])
@@ -190,7 +190,8 @@ def kinds(seed):
         "tau and rho": (9, 40, lambda k: lambda: rc.tau_rho(k).counts),
         "mean mass": (8, 17, of(rc.tau_rho, lambda law: law.mean_below(law.tau().ppf(0.4)))),
         "tests with ties": (9, 400, lambda n: lambda: tied(n)),
-        "Kendall's test with ties in one column": (30, 10**4, lambda n: lambda: tied_in_one(n)),
+        "Kendall's test, 30 values": (60, 10**4, lambda n: lambda: tied_in_one(n, 30, False)),
+        "Kendall's test, 5 values": (60, 10**4, lambda n: lambda: tied_in_one(n, 5, True)),
         "real weights, many knots": (9, 10**5, of(real, lambda law: value(law, 30))),
         "real weights, many digits": (30, 10**5, by(lambda: real(9), value)),
         "real weights, quantile": (9, 10**5, of(real, lambda law: law.ppf(q, digits=30))),

@@ -29,7 +29,8 @@ from ..factorials import multinomial, multinomial_bits, truncated_product, untie
 
 # Calibration.
 _FACTORS_A_BIT = 4
-_TREE_PRODUCTS, _TREE_COPIES = 7, 16
+_TREE_PRODUCTS = {False: 7, True: 4}  # by whether the groups are divided in
+_TREE_COPIES = {False: 38, True: 14}
 _COEFFICIENT = Cost(20, 8)  # of a factor
 _STEP_TIME = 1000
 
@@ -41,18 +42,19 @@ class Inversions:
     sizes: Sequence[int]
     count: int
 
-    def tails(self) -> tuple[fmpq, fmpq]:
+    def tails(self, divided: bool) -> tuple[fmpq, fmpq]:
         """The chances of at most, and of at least, as many.
 
-        >>> Inversions([2, 1], 0).tails()
+        >>> Inversions([2, 1], 0).tails(divided=False)
         (1/3, 1)
         """
         last = self._nearer_end
-        if self._cost(divided=True).nanoseconds < self._cost(divided=False).nanoseconds:
-            factors, exponents = list(self._divided_factors()), [len(self._orders)]
+        if divided:
+            numerator = _product_in_halves([*self._divided_factors()], last + 1)
+            exponents = [len(self._orders)]
         else:
-            factors, exponents = list(map(_factor, self._orders[:last])), self._exponents
-        numerator = truncated_product(factors or [fmpz_poly([1])], last + 1)
+            factors = [*map(_factor, self._orders[:last])] or [fmpz_poly([1])]
+            numerator, exponents = truncated_product(factors, last + 1), self._exponents
         at_most = exactly = running = fmpz(0)
         places = track(range(last, -1, -1), "Kendall's tail", last + 1)
         for place, term in zip(places, _series(exponents)):
@@ -62,8 +64,23 @@ class Inversions:
         near, far = fmpq(at_most, total), 1 - fmpq(at_most - exactly, total)
         return (near, far) if last == self.count else (far, near)
 
-    def cost(self) -> Cost:
-        return min(map(self._cost, (False, True)), key=lambda cost: cost.nanoseconds)
+    def cost(self, divided: bool) -> Cost:
+        terms, k, total_bits = self._nearer_end + 1, len(self._orders), multinomial_bits(self.sizes)
+        used = self._orders if divided else self._orders[:terms]
+        bits = LIMB_BITS + k // _FACTORS_A_BIT + total_bits * 3 // 4 * divided
+        tree = Cost(
+            _TREE_PRODUCTS[divided] * multiplication_time(terms * bits),
+            _TREE_COPIES[divided] * in_bytes(terms * bits),
+        )
+        series_bits, sums = binomial_bits(k + terms, k), 1 if divided else len(self._exponents)
+        step = _STEP_TIME + 2 * multiplication_time(bits, series_bits)
+        step += 3 * sums * multiplication_time(series_bits, 1)
+        series = Cost(terms * step, sums * min(sums, terms) * in_bytes(series_bits))
+        total = (
+            Cost(len(self.sizes) * multiplication_time(total_bits, 1))
+            + fraction_cost(total_bits) * 4
+        )
+        return _COEFFICIENT * (len(used) * used[-1]) + tree + series + total
 
     @cached_property
     def _nearer_end(self) -> int:
@@ -89,27 +106,22 @@ class Inversions:
             owed.subtract(shared)
             yield _factor(m) // math.prod(map(cyclotomic, shared), start=fmpz_poly([1]))
 
-    def _cost(self, divided: bool) -> Cost:
-        terms, k, total_bits = self._nearer_end + 1, len(self._orders), multinomial_bits(self.sizes)
-        used = self._orders if divided else self._orders[:terms]
-        bits = LIMB_BITS + k // _FACTORS_A_BIT + total_bits * 3 // 4 * divided
-        tree = Cost(
-            _TREE_PRODUCTS * multiplication_time(terms * bits),
-            _TREE_COPIES * in_bytes(terms * bits),
-        )
-        series_bits, sums = binomial_bits(k + terms, k), 1 if divided else len(self._exponents)
-        step = _STEP_TIME + 2 * multiplication_time(bits, series_bits)
-        step += 3 * sums * multiplication_time(series_bits, 1)
-        series = Cost(terms * step, sums * min(sums, terms) * in_bytes(series_bits))
-        total = (
-            Cost(len(self.sizes) * multiplication_time(total_bits, 1))
-            + fraction_cost(total_bits) * 4
-        )
-        return _COEFFICIENT * (len(used) * used[-1]) + tree + series + total
-
 
 def _factor(m: int) -> fmpz_poly:
     return 1 - fmpz_poly([1]).left_shift(m)
+
+
+def _product_in_halves(factors: list[fmpz_poly], length: int) -> fmpz_poly:
+    """The last multiplication sets the peak of memory, so it is made as three of half its size."""
+    left, right = (
+        truncated_product(factors[start::2] or [fmpz_poly([1])], length) for start in (0, 1)
+    )
+    half = (length + 1) // 2
+    upper = left.right_shift(half).mul_low(right, half)
+    left = left.truncate(half)
+    upper += left.mul_low(right.right_shift(half), half)
+    right = right.truncate(half)
+    return left * right + upper.left_shift(half)
 
 
 def _series(exponents: Sequence[int]) -> Iterator[fmpz]:
