@@ -128,8 +128,10 @@ def test_the_stated_limits():
         assert any(way.cost.within(LIMITS[0]) for way in methods("spearman", x, y[::-1]))
     for limit, (kendall, spearman, joint) in zip(LIMITS, [(700, 23, 18), (2000, 26, 20)]):
         assert gap_cost(spearman).within(limit) and Packing.of_both(joint).cost().within(limit)
-        for groups in (*range(2, 40), 100, 350, kendall):
-            sizes = [*Counter(row % groups for row in range(kendall)).values()]
+        equal = [[size] * (kendall // size) for size in (1, 2, 5, 20, 50, 100, 140, 350)]
+        counts = (*range(2, 40), 100, 350)
+        few = [[*Counter(row % m for row in range(kendall)).values()] for m in counts]
+        for sizes in equal + few:
             centre = Inversions(sizes, untied_pairs(sizes) // 2)
             assert any(centre.cost(divided).within(limit) for divided in (False, True))
 

@@ -42,8 +42,8 @@ def multinomial_bits(sizes: Sequence[int]) -> int:
 
 def truncated_product(factors: list[fmpz_poly], length: int) -> fmpz_poly:
     """For q-factorials. Taking the factors by turns keeps the partial products' terms short."""
-    if len(factors) == 1:
-        return factors[0]
+    if len(factors) <= 1:
+        return factors[0] if factors else fmpz_poly([1])
     left, right = (truncated_product(factors[start::2], length) for start in (0, 1))
     return left.mul_low(right, min(length, left.length() + right.length()))
 

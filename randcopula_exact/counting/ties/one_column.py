@@ -53,8 +53,8 @@ class Inversions:
             numerator = _product_in_halves([*self._divided_factors()], last + 1)
             exponents = [len(self._orders)]
         else:
-            factors = [*map(_factor, self._orders[:last])] or [fmpz_poly([1])]
-            numerator, exponents = truncated_product(factors, last + 1), self._exponents
+            numerator = truncated_product([*map(_factor, self._orders[:last])], last + 1)
+            exponents = self._exponents
         at_most = exactly = running = fmpz(0)
         places = track(range(last, -1, -1), "Kendall's tail", last + 1)
         for place, term in zip(places, _series(exponents)):
@@ -113,9 +113,7 @@ def _factor(m: int) -> fmpz_poly:
 
 def _product_in_halves(factors: list[fmpz_poly], length: int) -> fmpz_poly:
     """The last multiplication sets the peak of memory, so it is made as three of half its size."""
-    left, right = (
-        truncated_product(factors[start::2] or [fmpz_poly([1])], length) for start in (0, 1)
-    )
+    left, right = (truncated_product(factors[start::2], length) for start in (0, 1))
     half = (length + 1) // 2
     upper = left.right_shift(half).mul_low(right, half)
     left = left.truncate(half)
